@@ -1,0 +1,1 @@
+"""The benchmark cases, built from local copies of their public sources."""
