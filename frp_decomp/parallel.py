@@ -9,7 +9,7 @@ import time
 import traceback
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -17,6 +17,7 @@ import numpy as np
 
 from frp_decomp._arrays import Floats
 from frp_decomp.errors import FrpDecompError, InputError
+from frp_decomp.task_log import TaskLog
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -32,6 +33,8 @@ class World:
         self._shared_refusal: InputError | None = None
         # By activity, this rank's seconds "working" and "waiting", and "repeated" within working.
         self.seconds: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self.tasks = TaskLog()
+        self.while_waiting: Callable[[], None] = lambda: None
 
     @property
     def is_root(self) -> bool:
@@ -44,14 +47,16 @@ class World:
     @contextmanager
     def working(self, activity: str) -> Iterator[None]:
         """Book the time inside as work that is divided among the ranks, then wait for them."""
-        with self._booking(activity, "working"):
+        with self._booking(activity, "working"), self.tasks.step(activity):
             yield
-        with self._booking(activity, "waiting"):
+        with self._booking(activity, "waiting"), self.tasks.idle():
             self._meet()
 
-    def repeating(self, activity: str) -> AbstractContextManager[None]:
+    @contextmanager
+    def repeating(self, activity: str, name: str = "") -> Iterator[None]:
         """Inside `working`: set-up that every rank does for itself, so more ranks do not help."""
-        return self._booking(activity, "repeated")
+        with self._booking(activity, "repeated"), self.tasks.set_up(name):
+            yield
 
     def gather(self, value: Value) -> list[Value]:
         """Every rank's value, in rank order, on every rank."""
@@ -69,8 +74,9 @@ class World:
     def map(
         self, activity: str, function: Callable[[Item], Value], items: Sequence[Item]
     ) -> list[Value]:
+        """`function` of each item, on every rank. Each item is a task for one rank."""
         with self.working(activity):
-            values = [function(item) for item in self.share(items)]
+            values = [function(item) for item in self.tasks.each(self.share(items))]
         return self.collect(values)
 
     def on_root(self, function: Callable[[], Value]) -> Value:
@@ -162,6 +168,7 @@ class World:
         start = time.perf_counter()
         request = self.communicator.Ibarrier()
         while not request.Test():
+            self.while_waiting()
             time.sleep(min(0.002, (time.perf_counter() - start) / 20))
 
 

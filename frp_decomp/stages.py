@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from frp_decomp._arrays import Bools
 from frp_decomp._highs import thread_pool
 from frp_decomp.errors import InputError
-from frp_decomp.formulation.problem import require_solver
+from frp_decomp.mip.solver import require_solver
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
 from frp_decomp.markets.day_ahead import Offer, clear

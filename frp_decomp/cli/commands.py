@@ -157,7 +157,7 @@ def check(case: CaseName, **flags: Any) -> None:
 
     request = read_request(case, flags)
     if request.settings.solver != "highs":
-        from frp_decomp.formulation.problem import require_solver
+        from frp_decomp.mip.solver import require_solver
 
         with naming_origin():
             require_solver(request.settings)

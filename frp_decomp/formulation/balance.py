@@ -1,6 +1,5 @@
 """Power balance and lazy line limits in one scenario, (20)-(23) and (45)-(49)."""
 
-from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp.formulation.commitment import values_of
-from frp_decomp.formulation.solver import Solver
+from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.network import at_limit, loaded_beyond
 
@@ -16,8 +15,11 @@ from frp_decomp.grid.network import at_limit, loaded_beyond
 NEARLY_LOADED = 0.95
 
 
-class Balance(ABC):
-    """Gives a block its `injection[injector, interval]`, and ties it and the output to the load."""
+class Balance:
+    """Gives a block its `injection[injector, interval]`, and ties it and the output to the load.
+
+    Every bus has two slacks: `shed`, up to its positive net load, and `surplus`.
+    """
 
     def __init__(self, block: pyo.Block, grid: Grid, conditions: Floats) -> None:
         self.block, self.grid, self.net_load = block, grid, conditions[: grid.buses]
@@ -32,6 +34,15 @@ class Balance(ABC):
             self.intervals,
             bounds=lambda _, j, t: (lower[j][t], upper[j][t]),
         )
+        net_load, index = self.net_load, (range(grid.buses), self.intervals)
+        block.shed = pyo.Var(*index, bounds=lambda _, n, t: (0, max(net_load[n, t], 0)))
+        block.surplus = pyo.Var(*index, bounds=(0, None))
+        rows, everywhere = block.model().rows, np.ones(grid.buses)
+        self.balance_rows = [
+            rows.add(self._weighted_injection(everywhere, t) == float(net_load[:, t].sum()))
+            for t in self.intervals
+        ]
+        self.limit_rows: list[tuple[int, int, Any]] = []  # (network row, interval, constraint)
 
     def cost(self, t: int) -> Any:
         """The cost rate of the injectors and the slacks, $/h."""
@@ -72,7 +83,8 @@ class Balance(ABC):
         return self.grid.network.factors @ self._supply() - self._load_flow
 
     def _supply(self) -> Floats:
-        return self.grid.by_bus(self.output()) + self.grid.injectors.pattern @ self.injection()
+        injected = self.grid.injectors.pattern @ self.injection()
+        return self.grid.by_bus(self.output()) + injected + self.slack()
 
     def _weighted_output(self, factors: Floats, t: int) -> Any:
         fleet, is_on, h = self.grid.fleet, self.block.model().is_on, t // self.per_hour
@@ -87,29 +99,6 @@ class Balance(ABC):
                 terms.append(weight * self.block.injection[j, t])
         return pyo.quicksum(terms)
 
-    @abstractmethod
-    def _add_limit(self, row: int, t: int) -> None: ...
-
-    @abstractmethod
-    def _total_slack(self, t: int) -> Any: ...
-
-
-class NodalBalance(Balance):
-    """Exact: shed, up to the positive net load, and surplus at every bus."""
-
-    def __init__(self, block: pyo.Block, grid: Grid, conditions: Floats) -> None:
-        super().__init__(block, grid, conditions)
-        net_load = self.net_load
-        index = (range(grid.buses), self.intervals)
-        block.shed = pyo.Var(*index, bounds=lambda _, n, t: (0, max(net_load[n, t], 0)))
-        block.surplus = pyo.Var(*index, bounds=(0, None))
-        rows, everywhere = block.model().rows, np.ones(grid.buses)
-        self.balance_rows = [
-            rows.add(self._weighted_injection(everywhere, t) == float(net_load[:, t].sum()))
-            for t in self.intervals
-        ]
-        self.limit_rows: list[tuple[int, int, Any]] = []  # (network row, interval, constraint)
-
     def _total_slack(self, t: int) -> Any:
         slacks = (self.block.shed[n, t] + self.block.surplus[n, t] for n in range(self.grid.buses))
         return pyo.quicksum(slacks)
@@ -119,25 +108,22 @@ class NodalBalance(Balance):
         buses = self.grid.buses
         return values_of(self.block.shed, buses) - values_of(self.block.surplus, buses)
 
-    def nudge(self, solver: Solver) -> None:
+    def nudge(self, matrix: Matrix) -> None:
         """Give the solved model a little more net load at every bus. The bounds on shed stay."""
         grid = self.grid
         self.monitor(at_limit(self._flow(), self._limit))
         per_row = grid.network.factors.sum(axis=1)
         limits = [constraint for _, _, constraint in self.limit_rows]
         shares = [grid.buses] * len(self.balance_rows) + [per_row[r] for r, _, _ in self.limit_rows]
-        solver.shift(self.balance_rows + limits, grid.nudge * np.array(shares))
+        matrix.shift(self.balance_rows + limits, grid.nudge * np.array(shares))
 
-    def prices(self, solver: Solver) -> tuple[Floats, Floats]:
+    def prices(self, matrix: Matrix) -> tuple[Floats, Floats]:
         """After a relaxation: ($/h per MW at each bus, on each network row) by interval."""
         grid, limits = self.grid, [constraint for _, _, constraint in self.limit_rows]
         line_price = np.zeros(self.monitored.shape)
-        for (row, t, _), dual in zip(self.limit_rows, solver.duals(limits), strict=True):
+        for (row, t, _), dual in zip(self.limit_rows, matrix.duals(limits), strict=True):
             line_price[row, t] += dual
-        return solver.duals(self.balance_rows) + grid.network.factors.T @ line_price, line_price
-
-    def _supply(self) -> Floats:
-        return super()._supply() + self.slack()
+        return matrix.duals(self.balance_rows) + grid.network.factors.T @ line_price, line_price
 
     def _weighted_injection(self, factors: Floats, t: int) -> Any:
         slacks = pyo.quicksum(
@@ -151,38 +137,5 @@ class NodalBalance(Balance):
     def _add_limit(self, row: int, t: int) -> None:
         flow = self._weighted_injection(self.grid.network.factors[row], t)
         centre, limit = float(self._load_flow[row, t]), float(self._limit[row, t])
-        rows = self.block.model().rows
-        # Two rows, because file-based solvers split a range and report its dual by halves.
-        self.limit_rows.append((row, t, rows.add(flow <= centre + limit)))
-        self.limit_rows.append((row, t, rows.add(flow >= centre - limit)))
-
-
-class PooledBalance(Balance):
-    """A relaxation with one slack an interval, which stands for all shed and surplus.
-
-    Wherever that slack really is, it moves the balance by at most itself, and a line's flow by
-    at most itself times the line's largest shift factor. Where it is 0 the rows are exact.
-    """
-
-    def __init__(self, block: pyo.Block, grid: Grid, conditions: Floats) -> None:
-        super().__init__(block, grid, conditions)
-        net_load = self.net_load
-        block.pool = pyo.Var(self.intervals, bounds=(0, None))
-        for t in self.intervals:
-            self._add_band(np.ones(grid.buses), t, float(net_load[:, t].sum()), 0.0)
-
-    def _total_slack(self, t: int) -> Any:
-        return self.block.pool[t]
-
-    def _add_limit(self, row: int, t: int) -> None:
-        network = self.grid.network
-        self._add_band(
-            network.factors[row], t, float(self._load_flow[row, t]), float(self._limit[row, t])
-        )
-
-    def _add_band(self, factors: Floats, t: int, centre: float, limit: float) -> None:
-        total = self._weighted_output(factors, t)
-        relief = float(np.abs(factors).max()) * self.block.pool[t]
-        rows = self.block.model().rows
-        rows.add(total - relief <= centre + limit)
-        rows.add(total + relief >= centre - limit)
+        constraint = self.block.model().rows.add((centre - limit, flow, centre + limit))
+        self.limit_rows.append((row, t, constraint))

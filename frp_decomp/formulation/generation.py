@@ -9,7 +9,6 @@ import numpy as np
 import pyomo.core as pyo
 
 from frp_decomp.grid.fleet import Fleet
-from frp_decomp.uncertainty.profile import hourly_mean
 
 Held = dict[tuple[int, int], list[Any]]  # by (unit, period), its reserves in one direction
 
@@ -40,19 +39,17 @@ def add_output(block: pyo.Block, fleet: Fleet, per_hour: int) -> list[Any]:
 def add_ceilings(block: pyo.Block, fleet: Fleet, per_hour: int, held: Held | None = None) -> None:
     """(11): extra ≤ span · is_on, less what a recent start or a coming stop forbids.
 
-    Units ramp `per_hour` times an hour; an hourly block gets the mean of the hour's ceilings.
     The minimum uptime lets only one of a row's switches happen, so their losses add up.
     With `held`, the rows are for extra + reserve, which only a switch at the hour's edge limits.
     """
     model = block.model()
-    periods = len(block.extra) // fleet.size
     span = np.repeat(fleet.span, per_hour, axis=1)
     lags = range(1 if held else min(fleet.hours, max(unit.min_uptime for unit in fleet.units)))
-    losses = hourly_mean(span - [fleet.switching_ceilings(per_hour, lag) for lag in lags], periods)
-    start_losses, stop_losses = losses.transpose(1, 2, 3, 0).tolist()  # [unit, period, lag]
+    losses = span - [fleet.switching_ceilings(per_hour, lag) for lag in lags]
+    start_losses, stop_losses = losses.transpose(1, 2, 3, 0).tolist()  # [unit, interval, lag]
     for g, t in held or block.extra:
         extra = block.extra[g, t] + sum(held[g, t]) if held else block.extra[g, t]
-        h, uptime = t * fleet.hours // periods, fleet.units[g].min_uptime
+        h, uptime = t // per_hour, fleet.units[g].min_uptime
         room = float(fleet.span[g, h]) * model.is_on[g, h] - extra
         on_start, on_stop = start_losses[g][t][: h + 1], stop_losses[g][t][: fleet.hours - h - 1]
         if uptime == 1:

@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
 from frp_decomp.formulation.generation import Held, add_ceilings
-from frp_decomp.formulation.solver import Solver
+from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.arrays import Grid
 
 
@@ -20,7 +20,7 @@ class ReserveProducts:
     def __init__(self, block: pyo.Block, grid: Grid, per_hour: int) -> None:
         reserves, rows = grid.reserves, block.model().rows
         self.block, self.grid = block, grid
-        amount = grid.by_interval(reserves.amount, len(block.extra) // grid.fleet.size)
+        amount = grid.by_interval(reserves.amount, grid.hours * per_hour)
         self._shape = (reserves.size, grid.fleet.size, amount.shape[1])
         offered = np.argwhere((reserves.limit[:, :, None] > 0) & (amount[:, None] > 0)).tolist()
         limit = reserves.limit.tolist()
@@ -56,9 +56,9 @@ class ReserveProducts:
             awards[index] = max(reserve.value or 0.0, 0.0)
         return awards
 
-    def prices(self, solver: Solver) -> Floats:
+    def prices(self, matrix: Matrix) -> Floats:
         """After a relaxation: [reserve, period], $/MWh; 0 where none is required."""
-        prices = np.maximum(solver.duals(self._requirements), 0).reshape(-1, self._shape[2])
+        prices = np.maximum(matrix.duals(self._requirements), 0).reshape(-1, self._shape[2])
         return prices * (self.grid.by_interval(self.grid.reserves.amount, self._shape[2]) > 0)
 
     def _of(self, reserves: list[int], units: range | list[int], t: int) -> list[Any]:

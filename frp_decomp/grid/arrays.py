@@ -1,6 +1,8 @@
 """A system in the form that the models work on."""
 
+import copy
 import functools
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from frp_decomp.grid.injectors import Injectors
 from frp_decomp.grid.network import Network
 from frp_decomp.grid.reserves import Reserves
 from frp_decomp.grid.stores import Stores
-from frp_decomp.grid.system import System
+from frp_decomp.grid.system import System, ThermalUnit
 
 _NUDGE = 1e-4  # MW in all: far above solver tolerances, far below any real quantity
 
@@ -22,10 +24,20 @@ class Grid:
         self.balance_penalty = np.array(system.balance_penalties)  # [hour], $/MWh
         self.frp_penalty = np.array(system.frp_penalties)
         self.injectors = Injectors(system)
-        self.fleet = Fleet(system)
-        self.reserves = Reserves(system, self.fleet)
         self.stores = Stores(system)
         self.network = Network(system)
+        self._take_units(system)
+
+    def with_units(self, units: tuple[ThermalUnit, ...]) -> "Grid":
+        """The same grid with another fleet."""
+        other = copy.copy(self)
+        other._take_units(replace(self.system, units=units))
+        return other
+
+    def _take_units(self, system: System) -> None:
+        self.system = system
+        self.fleet = Fleet(system)
+        self.reserves = Reserves(system, self.fleet)
         self._unit_at_bus = np.zeros((self.buses, self.fleet.size))
         self._unit_at_bus[self.fleet.bus, np.arange(self.fleet.size)] = 1
 
@@ -34,6 +46,11 @@ class Grid:
         """[row, site]: the system's balance, then the network's rows; the buses, then injectors."""
         factors = np.vstack([np.ones(self.buses), self.network.factors])
         return np.hstack([factors, factors @ self.injectors.pattern])
+
+    @property
+    def dearest_ordinary_price(self) -> float:
+        """$/MWh. A price above twice the dearest offer is taken to come from a penalty."""
+        return 2 * max(np.abs(self.fleet.slope).max(), np.abs(self.injectors.cost).max(initial=0))
 
     def by_bus(self, output: Floats) -> Floats:
         """Sum [unit, period] into [bus, period]."""

@@ -1,6 +1,6 @@
 """The day-ahead market, (28)-(56): commit by MIP, then fix the commitment and price by LP."""
 
-import math
+import os
 import time
 from dataclasses import dataclass
 
@@ -13,15 +13,18 @@ from frp_decomp.formulation.commitment import add_commitment
 from frp_decomp.formulation.problem import Problem
 from frp_decomp.formulation.ramping import RampingProducts
 from frp_decomp.formulation.scenario import exact_scenario
-from frp_decomp.formulation.solver import Fixing
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.like_units import UnitClasses
+from frp_decomp.mip.improving import Standing, improve
+from frp_decomp.mip.lp import Outcome
+from frp_decomp.mip.solver import Report, uses_highs
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.requirements import Requirements
 from frp_decomp.progress import relative_gap
 from frp_decomp.settings import Settings
 
 _DEFAULT_GAP = 1e-4
-_DIVE_GAP = 5e-5
+_MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixed commitment
 
 
 @dataclass(frozen=True)
@@ -33,28 +36,67 @@ class Offer:
     may_run: Bools | None = None  # [unit, hour]
 
     @property
-    def fixing(self) -> Fixing | None:
+    def fixing(self) -> tuple[Bools, Bools] | None:
+        """(must be on, may be on), each [unit, hour]."""
         if self.must_run is None:
             return None
         return self.must_run, np.ones_like(self.must_run) if self.may_run is None else self.may_run
+
+    @property
+    def fixes_all(self) -> bool:
+        return self.fixing is not None and np.array_equal(*self.fixing)
+
+    @property
+    def labels(self) -> list[bytes] | None:
+        """Equal for units that are fixed alike."""
+        return self.fixing and [unit.tobytes() for unit in np.hstack(self.fixing)]
 
 
 def market_gap(settings: Settings) -> float:
     return min(settings.gap, _DEFAULT_GAP) if settings.market_gap is None else settings.market_gap
 
 
-def clear(grid: Grid, conditions: Floats, offer: Offer, settings: Settings) -> DayAheadResult:
-    """`conditions` are by hour."""
-    market = _Market(grid, conditions, offer.requirements, settings)
+def clear(
+    grid: Grid, conditions: Floats, offer: Offer, settings: Settings, report: Report = lambda *_: None
+) -> DayAheadResult:
+    """Clear the market for the hourly `conditions` of `grid.injectors`.
+
+    The search begins with identical units merged, and goes on with single ones if those cannot do
+    what the merged ones did.
+    """
+    system, gap, standing = grid.system, market_gap(settings), Standing()
     deadline = time.monotonic() + settings.market_time_limit
-    return market.price(*market.commit(offer.fixing, market_gap(settings), deadline))
+    market = _Market(grid, conditions, offer, settings, UnitClasses.singles(system))
+    classes = UnitClasses(system, offer.labels)
+    by_counts = uses_highs(settings) and market.problem.counts.has_like_units
+    if "COUNTS" in os.environ:
+        by_counts = os.environ["COUNTS"] == "1"
+    if not classes.are_single and not offer.fixes_all:
+        merged = _Market(grid.with_units(classes.merged), conditions, offer, settings, classes)
+        improve(merged.problem, standing, gap, deadline, report, by_counts=by_counts)
+        if standing.is_on is not None:
+            market.balance.monitor(merged.balance.monitored)
+            standing.cost = market.dispatch(standing.is_on).objective
+            report(standing.bound, standing.cost)
+        del merged
+    if not standing.proves(gap):
+        improve(market.problem, standing, gap, deadline, report, by_counts=by_counts)
+    if standing.is_on is None and len(market.problem.model.modes):  # all else has a slack
+        names = [u.name for u in grid.stores.units if any(u.min_discharge_rates)]
+        raise InputError(
+            f"Storage units {', '.join(map(repr, names))}: Minimum discharge rate (MW): no "
+            "day-ahead schedule at these rates keeps every level between 0 and its maximum"
+        )
+    if standing.is_on is None:
+        raise SolverError("the solver found no commitment for the day-ahead market")
+    return market.price(standing.is_on, standing.bound)
 
 
 class _Market:
     def __init__(
-        self, grid: Grid, conditions: Floats, requirements: Requirements | None, settings: Settings
+        self, grid: Grid, conditions: Floats, offer: Offer, settings: Settings, classes: UnitClasses
     ) -> None:
-        self.grid, self.requirements = grid, requirements
+        self.grid, self._offer, requirements = grid, offer, offer.requirements
         self._conditions, self._settings = conditions, settings
         model = pyo.ConcreteModel()
         cost = [add_commitment(model, grid.fleet)]
@@ -69,34 +111,29 @@ class _Market:
             self.products = RampingProducts(self.scenario, required)
             cost.append(self.products.penalty())
         model.objective = pyo.Objective(expr=pyo.quicksum(cost))
-        self.problem = Problem(model, [self.balance], settings)
+        self.problem = Problem(model, [self.balance], settings, classes)
+        if fixing := offer.fixing:
+            self.problem.counts.restrict((classes.share(fixing[0]), classes.share(fixing[1])))
 
-    def commit(self, fixing: Fixing | None, gap: float, deadline: float) -> tuple[Bools, float]:
-        """(commitment, lower bound). The dive runs to its end: the study needs a commitment."""
-        dive = self.problem.dive(max(gap / 2, _DIVE_GAP), fixing=fixing)
-        best = self.problem.improve(
-            dive, gap, fixing, deadline if dive.is_on is not None else math.inf
-        )
-        is_on = best.is_on
-        if is_on is None and self.problem.solver.modes:  # all else has a slack
-            names = [u.name for u in self.grid.stores.units if any(u.min_discharge_rates)]
-            raise InputError(
-                f"Storage units {', '.join(map(repr, names))}: Minimum discharge rate (MW): no "
-                "day-ahead schedule at these rates keeps every level between 0 and its maximum"
-            )
-        if is_on is None:
-            raise SolverError("the solver found no commitment for the day-ahead market")
-        return is_on, best.bound
+    def dispatch(self, is_on: Bools) -> Outcome:
+        """The best solution under that commitment, which the LP then holds."""
+        problem, box = self.problem, (is_on.astype(float),) * 2
+        problem.matrix.send_rows()
+        relaxed = problem.relax(box)
+        if not relaxed.found or not len(problem.model.modes):
+            return relaxed
+        while True:
+            rows = problem.lp.highs.getNumRow()
+            outcome = problem.solve(_MODES_GAP, box)
+            if problem.lp.highs.getNumRow() == rows:
+                return outcome
 
     def price(self, is_on: Bools, bound: float) -> DayAheadResult:
         grid, balance, injectors = self.grid, self.balance, self.grid.injectors
-        if self.problem.solver.modes:
-            self.problem.dispatch(is_on)
-        modes = [round(mode.value) for mode in self.problem.solver.modes]
-        self._fix_modes(modes)
-        outcome = self.problem.relax((is_on, is_on))
+        outcome = self.dispatch(is_on)
         if not outcome.found:
             raise SolverError("the solver could not price the day-ahead market's commitment")
+        self.problem.matrix.load(outcome.values)
         output, slack = balance.output() * is_on, balance.slack()
         injection, level = balance.injection(), self.scenario.storage.levels()
         reserve = self.scenario.reserves.awards() * is_on
@@ -104,11 +141,11 @@ class _Market:
         awards = np.zeros((2, grid.fleet.size + grid.stores.size, grid.hours))
         if products := self.products:
             required, awards, shortfall = products.required, products.awards(), products.shortfall()
-        nudged = self._nudged(is_on, modes)
-        solver = nudged.problem.solver
-        price, line_price = nudged.balance.prices(solver)
+        nudged = self._nudged(self.problem.counts.of(outcome.values))
+        matrix = nudged.problem.matrix
+        price, line_price = nudged.balance.prices(matrix)
         if nudged.products:
-            frp_price = np.maximum(solver.duals(nudged.products.rows), 0).reshape(2, -1)
+            frp_price = np.maximum(matrix.duals(nudged.products.rows), 0).reshape(2, -1)
         return DayAheadResult(
             cost=outcome.objective,
             gap=max(relative_gap(bound, outcome.objective), 0.0),
@@ -124,7 +161,7 @@ class _Market:
             shed=np.maximum(slack, 0),
             surplus=np.maximum(-slack, 0),
             reserve_award=reserve,
-            reserve_price=nudged.scenario.reserves.prices(solver),
+            reserve_price=nudged.scenario.reserves.prices(matrix),
             reserve_shortfall=grid.reserves.shortfall(reserve),
             storage_charge=injection[injectors.stores[0]],
             storage_discharge=injection[injectors.stores[1]],
@@ -135,21 +172,19 @@ class _Market:
             _network_rows=grid.network.rows,
         )
 
-    def _fix_modes(self, values: list[int]) -> None:
-        for mode, value in zip(self.problem.solver.modes, values, strict=True):
-            self.problem.model.rows.add(mode == value)
-
-    def _nudged(self, is_on: Bools, modes: list[int]) -> "_Market":
+    def _nudged(self, counts: Floats) -> "_Market":
         """The market solved for a little more demand, whose duals are the prices."""
-        self.balance.nudge(self.problem.solver)
-        if self.problem.solver.solve_relaxation((is_on, is_on)).found:
+        self.balance.nudge(self.problem.matrix)
+        if self.problem.lp.solve().found:
             return self
         # Somewhere nothing is served, so the nudge has to be shed too, which takes new bounds.
         conditions = self._conditions.copy()
         conditions[: self.grid.buses] += self.grid.nudge
-        market = _Market(self.grid, conditions, self.requirements, self._settings)
-        market._fix_modes(modes)
+        classes = self.problem.counts.classes
+        market = _Market(self.grid, conditions, self._offer, self._settings, classes)
         market.balance.monitor(self.balance.monitored)
-        if not market.problem.relax((is_on, is_on)).found:
+        market.problem.matrix.send_rows()
+        market.problem.counts.limit(market.problem.lp, np.rint(counts), np.rint(counts))
+        if not market.problem.complete().found:
             raise SolverError("the solver could not price the day-ahead market's commitment")
         return market

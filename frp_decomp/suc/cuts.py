@@ -15,7 +15,7 @@ from frp_decomp._arrays import Bools, Floats
 from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.fleet import Fleet, next_hour
-from frp_decomp.suc.storage_cuts import holding_cost, stored_value
+from frp_decomp.suc.storage_cuts import holding_cost, revaluation
 from frp_decomp.suc.unit_profits import UnitProfits
 from frp_decomp.uncertainty.profile import hourly_mean
 
@@ -23,11 +23,8 @@ HOURLY, DAILY = 0, 1
 
 
 def cut_shape(grid: Grid) -> tuple[int, int, int]:
-    """[kind, hour, term]. Each HOURLY row bounds its hour; the sum of the DAILY rows, the day.
-
-    The terms are those of `cut_terms`, then the MWh that each storage unit gains in the hour.
-    """
-    return 2, grid.hours, 1 + 3 * grid.fleet.size + grid.stores.size
+    """[kind, hour, term]. Each HOURLY row bounds its hour; the sum of the DAILY rows, the day."""
+    return 2, grid.hours, 1 + 3 * grid.fleet.size
 
 
 def cut_terms(fleet: Fleet, is_on: Bools) -> Floats:
@@ -36,38 +33,22 @@ def cut_terms(fleet: Fleet, is_on: Bools) -> Floats:
     return np.vstack([np.ones(fleet.hours), is_on, switch_on, next_hour(switch_off)]).T
 
 
-def price_cuts(
-    grid: Grid,
-    is_on: Bools,
-    conditions: Floats,
-    days: Sequence[Dispatch],
-    typical: Dispatch | None = None,
-) -> Floats:
-    """[scenario, kind, hour, term], $, from the dispatch of each scenario under `is_on`.
+def price_cuts(prices: "Prices") -> Floats:
+    """[scenario, kind, hour, term], $.
 
-    The DAILY cut prices all ramp rows, and is tight at `is_on`. An HOURLY cut can price only the
-    rows inside its hour; it does so or not, whichever gives more at `is_on`. It values stored
-    energy as the `typical` day does: cuts that are to be averaged must agree on that.
+    The DAILY cut prices all ramp rows and storage levels, and is tight at its commitment. An HOURLY
+    cut can price only the ramp rows inside its hour; it does so or not, whichever gives more at
+    that commitment. It takes stored energy to be worth nothing, until `storage_cuts` revalues it.
     """
-    prices = Prices(grid, is_on, conditions, days)
-    units, intervals = prices.units, conditions.shape[2]
+    units, hours = prices.units, prices.grid.hours
     inside_hours = prices.ramp.copy()
     inside_hours[..., units.per_hour :: units.per_hour] = 0
     ramps_dropped, ramps_priced = units.cut(np.zeros_like(prices.ramp)), units.cut(inside_hours)
-    gain = ((ramps_priced - ramps_dropped) * cut_terms(grid.fleet, is_on)).sum(axis=2)
-
-    cuts, own = np.zeros((len(days), *cut_shape(grid))), slice(ramps_priced.shape[2])
-    cuts[:, HOURLY, :, own] = np.where(gain[:, :, None] > 0, ramps_priced, ramps_dropped)
-    cuts[:, DAILY, :, own] = units.cut(prices.ramp)
-    if grid.stores.size:
-        hourly_worth = hourly_mean((typical or days[0]).stored_worth, grid.hours)
-        worth = np.array([day.stored_worth for day in days])
-        cuts[:, HOURLY, :, own.stop :] = hourly_worth.T
-        hourly = prices.constant(stored_value(grid, grid.by_interval(hourly_worth, intervals)))
-        daily = prices.constant(stored_value(grid, worth)) + holding_cost(grid, worth)
-    else:
-        hourly = daily = prices.constant()
-    cuts[..., 0] += hourly_mean(np.stack([hourly, daily], axis=1), grid.hours)
+    gain = ((ramps_priced - ramps_dropped) * prices.terms).sum(axis=2)
+    hourly = np.where(gain[:, :, None] > 0, ramps_priced, ramps_dropped)
+    cuts = np.stack([hourly, units.cut(prices.ramp)], axis=1)
+    daily = prices.constant_at_own_worth + holding_cost(prices.grid, prices.worth)
+    cuts[..., 0] += hourly_mean(np.stack([prices.constant, daily], axis=1), hours)
     return cuts
 
 
@@ -86,20 +67,23 @@ class Prices:
         reserve_price = np.reshape([day.reserve_price for day in days], (count, -1, intervals))
         reserve_price = np.clip(reserve_price, 0, grid.reserves.penalty[:, None])
         reserves = (reserve_price * grid.by_interval(grid.reserves.amount, intervals)).sum(axis=1)
-        self._load_value = (price * net_load - shed_profit).sum(axis=1) - rent + reserves
+        load_value = (price * net_load - shed_profit).sum(axis=1) - rent + reserves
         injectors = grid.injectors
-        self._margin = injectors.pattern.T @ price - grid.by_interval(injectors.cost, intervals)
-        self._bounds = injectors.bounds(conditions)
+        margin = injectors.pattern.T @ price - grid.by_interval(injectors.cost, intervals)
+        lower, upper = injectors.bounds(conditions)
+        self.grid, self.terms = grid, cut_terms(grid.fleet, is_on)
+        self.price, self.reserve_price, self.rent = price, reserve_price, rent
+        # [scenario, store, interval], $/MWh
+        self.worth = np.reshape([day.stored_worth for day in days], (count, -1, intervals))
+        self.store_price = price[:, grid.stores.bus]
+        # What no commitment changes: [scenario, interval], $/h.
+        self.constant = load_value - np.maximum(margin * lower, margin * upper).sum(axis=1)
+        self.constant_at_own_worth = self.constant + revaluation(grid, self.store_price, self.worth)
         # [direction, scenario, unit, interval]
         self.ramp = np.maximum(np.multiply.outer([1, -1], [day.ramp_price for day in days]), 0)
         if grid.reserves.size:  # their ramp rows imply the plain ones, and take on those prices
             self.ramp += np.stack([day.shared_ramp_price for day in days], axis=1)
         self.units = UnitProfits(grid, is_on, price[:, grid.fleet.bus], reserve_price)
-
-    def constant(self, stored: Floats | float = 0.0) -> Floats:
-        """What no commitment changes: [scenario, interval], $/h. `stored` is `stored_value`."""
-        margin, (lower, upper) = self._margin + stored, self._bounds
-        return self._load_value - np.maximum(margin * lower, margin * upper).sum(axis=1)
 
 
 def _rent(limit: Floats, line_price: Floats) -> Floats:

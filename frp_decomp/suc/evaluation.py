@@ -1,6 +1,9 @@
 """The true cost of a commitment: its dispatch in every scenario, in parallel."""
 
+import itertools
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,23 +13,47 @@ from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.operation import Operation
 from frp_decomp.parallel import World
-from frp_decomp.suc.cuts import cut_shape, price_cuts
+from frp_decomp.suc.cuts import Prices, cut_shape, price_cuts
+from frp_decomp.suc.episodes import Episode, find_episodes
+from frp_decomp.suc.price_vectors import is_scarce, vectors_of
+from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.suc.staggered import span_cuts, span_starts
-from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels
+from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels, slices_by_level
 from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
 
 # Scenarios solved in a row from one basis. Pieces do not depend on the number of ranks, so
 # neither do the duals.
 PIECE_SIZE = 5
 _WATCHED_LOADING = 0.9
+_PRICED_SCENARIOS = 100  # of a larger sample, only the scarce prices are offered to the price book
+_SLICES = 4  # stand in for the centroids where there is one cluster
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What some dispatches of one commitment have to teach."""
+
+    vectors: list[Floats]  # by hour, for the price book
+    worth: Floats  # [scenario, store, interval], $/MWh of stored energy
+    episodes: list[Episode]  # the strongest first
 
 
 @dataclass(frozen=True)
 class Evaluation:
     cost: float  # $, expected over the sample
-    cuts: Floats  # [cluster, kind, hour, term], each a mean over the cluster's members
-    binding: Bools  # [network row, hour], at the mean conditions
+    cuts: ClusterCuts
+    findings: Findings
     own_pieces: list[Operation]  # this rank's
+
+
+class _Piece(NamedTuple):
+    """The part of a piece's results that all ranks get."""
+
+    costs: list[float]
+    store_price: Floats
+    worth: Floats
+    vectors: list[Floats]
+    episodes: list[tuple[float, Episode]]
 
 
 class Evaluator:
@@ -34,6 +61,7 @@ class Evaluator:
 
     def __init__(self, grid: Grid, sample: Sample, clusters: int, world: World) -> None:
         self.grid, self.world, self.probability = grid, world, sample.probability
+        self.sample = sample
         self.per_hour = sample.shape[2] // grid.hours
         self.pieces = world.share(cut_up(len(sample), PIECE_SIZE))
         self.conditions = take_pieces(sample, self.pieces)
@@ -45,7 +73,9 @@ class Evaluator:
         )
         self.cluster_probability = np.bincount(self.labels, self.probability).astype(float)
         shape = (grid.buses + 2 * grid.injectors.renewables, sample.shape[2])
-        self.cluster_conditions = self._cluster_means(self.conditions, shape)
+        self._last_start: tuple[Bools, DispatchLP] | None = None
+        self._centroid_of = self.labels if clusters > 1 else slices_by_level(self.system_net_load, _SLICES)
+        self.centroids = self._means(self._centroid_of, self.conditions, shape)
         # Summed apart from the clusters, so that a commitment's dispatch does not depend on them.
         terms = [
             (0, self.probability[piece] @ load.reshape(len(piece), -1))
@@ -53,53 +83,87 @@ class Evaluator:
         ]
         self.mean_conditions = world.sum_by_group(terms, 1, shape[0] * shape[1]).reshape(shape)
 
-    def evaluate(self, is_on: Bools) -> Evaluation:
-        grid, start = self.grid, self.grid.fleet.initial_extra
-        costs, cuts, own_pieces = [], [], []
+    def evaluate(self, is_on: Bools, worth: Floats | None = None, least: float = math.inf) -> Evaluation:
+        """Episodes must be worth over `least` $, where stored energy is valued at `worth`."""
+        grid, found, cuts, own_pieces = self.grid, [], [], []
+        stride = math.ceil(len(self.probability) / _PRICED_SCENARIOS)
         with self.world.working("evaluation"):
             with self.world.repeating("evaluation"):
-                base, at_mean = self._warm_start(is_on)
-            for conditions in self.conditions:
-                lp = base.copy()
-                days = [lp.solve(scenario, start) for scenario in conditions]
-                costs.append([day.cost for day in days])
-                cuts.append(price_cuts(grid, is_on, conditions, days, at_mean))
+                base = self._warm_start(is_on)
+            for piece, conditions in self.world.tasks.each(zip(self.pieces, self.conditions, strict=True)):
+                days = self._dispatch(base, conditions)
+                prices = Prices(grid, is_on, conditions, days)
+                cuts.append(price_cuts(prices))
                 parts = [(d.output, d.injection, d.slack, d.reserve, d.level) for d in days]
                 own_pieces.append(Operation.of(*zip(*parts, strict=True)))
-        dispatch_cost = self.probability @ np.concatenate(self.world.collect(costs))
+                vectors = vectors_of(prices)
+                kept = is_scarce(grid, vectors) | (piece.start // PIECE_SIZE % stride == 0)
+                episodes = [] if worth is None else find_episodes(prices, piece, worth[piece], least / self.probability[piece])
+                by_hour = [own[its] for own, its in zip(vectors, kept, strict=True)]
+                found.append(_Piece([day.cost for day in days], prices.store_price, prices.worth, by_hour, episodes))
+        costs, store_price, worths, vectors, episodes = zip(*self.world.collect(found), strict=True)
+        strongest = sorted(itertools.chain(*episodes), key=lambda pair: -pair[0])
         return Evaluation(
-            cost=float(grid.fleet.commitment_cost(is_on).sum() + dispatch_cost),
-            cuts=self._cluster_means(cuts, cut_shape(grid)),
-            binding=(at_mean.line_price != 0).reshape(-1, grid.hours, self.per_hour).any(axis=2),
+            cost=float(grid.fleet.commitment_cost(is_on).sum() + self.probability @ np.concatenate(costs)),
+            cuts=ClusterCuts(self._cluster_means(cuts, cut_shape(grid)), np.concatenate(store_price)),
+            findings=Findings(
+                vectors=[np.vstack(hour) for hour in zip(*vectors, strict=True)],
+                worth=np.concatenate(worths),
+                episodes=[episode for _, episode in strongest],
+            ),
             own_pieces=own_pieces,
         )
 
-    def staggered_cuts(self, is_on: Bools) -> Floats:
-        """[cluster, parity, hour, term]. They take a dispatch of their own."""
-        grid, cuts = self.grid, []
+    def rehearse(self, is_on: Bools) -> Findings:
+        """Dispatch only the centroids. Each scenario gets the worth of stored energy of its own."""
+        grid, found = self.grid, []
         with self.world.working("evaluation"):
             with self.world.repeating("evaluation"):
-                base, _ = self._warm_start(is_on)
-            for piece, conditions in zip(self.pieces, self.conditions, strict=True):
-                starts = span_starts(self.system_net_load[piece], grid.hours)
-                cuts.append(span_cuts(grid, is_on, conditions, base.copy(), starts))
-        return self._cluster_means(cuts, cut_shape(grid))
+                base = self._warm_start(is_on)
+            for centroid in self.world.tasks.each(self.world.share(list(self.centroids))):
+                prices = Prices(grid, is_on, centroid[None], self._dispatch(base, centroid[None]))
+                found.append((vectors_of(prices), prices.worth[0]))
+        vectors, worth = zip(*self.world.collect(found), strict=True)
+        return Findings(list(np.hstack(vectors)), np.array(worth)[self._centroid_of], [])
 
-    def _warm_start(self, is_on: Bools) -> tuple[DispatchLP, Dispatch]:
+    def staggered_cuts(self, is_on: Bools) -> ClusterCuts:
+        """By parity. They take a dispatch of their own."""
+        grid, found = self.grid, []
+        with self.world.working("evaluation"):
+            with self.world.repeating("evaluation"):
+                base = self._warm_start(is_on)
+            for piece, conditions in self.world.tasks.each(zip(self.pieces, self.conditions, strict=True)):
+                starts = span_starts(self.system_net_load[piece], grid.hours)
+                found.append(span_cuts(grid, is_on, conditions, base.copy(), starts))
+        store_price = np.concatenate(self.world.collect([price for _, price in found]))
+        return ClusterCuts(self._cluster_means([cuts for cuts, _ in found], cut_shape(grid)), store_price)
+
+    def _dispatch(self, base: DispatchLP, conditions: Floats) -> list[Dispatch]:
+        lp = base.copy()
+        return [lp.solve(scenario, self.grid.fleet.initial_extra) for scenario in conditions]
+
+    def _warm_start(self, is_on: Bools) -> DispatchLP:
         """The LP solved at the mean conditions. It depends on nothing that was evaluated before."""
+        if self._last_start and np.array_equal(self._last_start[0], is_on):
+            return self._last_start[1]
         fleet = self.grid.fleet
         ceiling = fleet.ceiling(is_on, self.per_hour)
         lp = DispatchLP(self.grid, is_on, ceiling, range(ceiling.shape[1]))
         at_mean = lp.solve(self.mean_conditions, fleet.initial_extra)
         lp.watch(at_mean, _WATCHED_LOADING)
-        return lp, lp.solve(self.mean_conditions, fleet.initial_extra)
+        lp.solve(self.mean_conditions, fleet.initial_extra)
+        self._last_start = is_on, lp
+        return lp
 
     def _cluster_means(self, by_piece: list[Floats], shape: tuple[int, ...]) -> Floats:
-        share = self.probability / self.cluster_probability[self.labels]
+        return self._means(self.labels, by_piece, shape)
+
+    def _means(self, labels: Ints, by_piece: list[Floats], shape: tuple[int, ...]) -> Floats:
+        """[label, *shape]: the mean over the scenarios that have each label."""
+        totals = np.bincount(labels, self.probability)
         terms = [
-            (int(self.labels[day]), share[day] * values.ravel())
+            (int(labels[day]), self.probability[day] / totals[labels[day]] * values.ravel())
             for piece, piece_values in zip(self.pieces, by_piece, strict=True)
             for day, values in zip(piece, piece_values, strict=True)
         ]
-        clusters = len(self.cluster_probability)
-        return self.world.sum_by_group(terms, clusters, int(np.prod(shape))).reshape(-1, *shape)
+        return self.world.sum_by_group(terms, len(totals), math.prod(shape)).reshape(-1, *shape)

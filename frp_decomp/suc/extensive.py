@@ -4,7 +4,10 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
 from frp_decomp.formulation.commitment import add_commitment
-from frp_decomp.formulation.problem import Problem, Proposal
+from frp_decomp.formulation.problem import Problem
+from frp_decomp.formulation.balance import Balance
+from frp_decomp.grid.like_units import UnitClasses
+from frp_decomp.mip.improving import Standing, solve_whole
 from frp_decomp.formulation.scenario import exact_scenario
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.settings import Settings
@@ -16,6 +19,14 @@ from frp_decomp.uncertainty.sample import Sample
 def extensive_form(
     grid: Grid, conditions: Floats, probability: Floats, settings: Settings
 ) -> Problem:
+    model, balances = extensive_model(grid, conditions, probability)
+    return Problem(model, balances, settings, UnitClasses.singles(grid.system))
+
+
+def extensive_model(
+    grid: Grid, conditions: Floats, probability: Floats
+) -> tuple[pyo.ConcreteModel, list[Balance]]:
+    """The model, and each scenario's balance, which has no line limits yet."""
     model = pyo.ConcreteModel()
     model.first_stage_cost = pyo.Expression(expr=add_commitment(model, grid.fleet))
     model.scenario = pyo.Block(range(len(conditions)))
@@ -27,24 +38,25 @@ def extensive_form(
         rates = pyo.quicksum(scenario.cost(t) for t in scenario.balance.intervals)
         costs.append(float(probability[index] / per_hour) * rates)
     model.objective = pyo.Objective(expr=model.first_stage_cost + pyo.quicksum(costs))
-    return Problem(model, balances, settings)
+    return model, balances
 
 
 def solve_extensive(search: Search, sample: Sample) -> None:
-    def solve() -> Proposal:
-        problem = extensive_form(
-            search.grid, sample._conditions(range(len(sample))), sample.probability, search.settings
-        )
+    def solve() -> Standing:
+        conditions, deadline = sample._conditions(range(len(sample))), search.time_limit_at
+        problem = extensive_form(search.grid, conditions, sample.probability, search.settings)
+        standing = Standing(search.state.incumbent, search.state.upper_bound)
         if search.grid.network.size:
-            problem.relax(deadline=search.time_limit_at)  # finds most of the lines that bind
-        return problem.solve(0.95 * search.gap, None, search.time_limit_at, search.state.incumbent)
+            standing.bound = problem.relax(deadline=deadline).bound  # finds most lines that bind
+        solve_whole(problem, standing, 0.95 * search.gap, deadline, search.report)
+        return standing
 
-    if search.proved or search.out_of_time():
+    if search.is_over():
         return
-    proposal = search.world.on_root(solve)
-    if proposal.is_on is not None and search.is_new(proposal.is_on):
-        search.evaluate(proposal.is_on)
-    search.raise_bound(proposal.bound)
+    standing = search.world.on_root(solve)
+    if standing.is_on is not None and search.is_new(standing.is_on):
+        search.evaluate(standing.is_on)
+    search.raise_bound(standing.bound)
     if search.state.incumbent is None:
         closing_round(search)  # the time ran out, and the study still needs a commitment
     else:

@@ -6,10 +6,7 @@ commitment's true gap. A lower bound in place of the optimum keeps that true.
 
 import time
 
-import numpy as np
-
 from frp_decomp._arrays import Bools
-from frp_decomp.formulation.problem import Problem, Proposal
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
 from frp_decomp.parallel import World
@@ -28,15 +25,10 @@ def replicate(case: Case, settings: Settings, commitment: Bools, number: int) ->
     """On the calling rank alone, so the result depends on the seed and `number`, not the ranks."""
     started, grid = time.monotonic(), Grid(case.system)
     sample = DrawnSample(case, settings, _FIRST_STREAM + number, settings.scenarios)
-    state = SearchState(np.zeros((grid.network.size, grid.hours), dtype=bool))
+    state = SearchState()
     search = Search(Evaluator(grid, sample, 1, World()), settings, state, started, lambda _: None)
     search.evaluate(commitment)
     # The time limit must not come before there is a bound.
-    search.raise_bound(search.ask_master(_relax).bound)
+    search.raise_bound(search.ask_master(lambda master, _: master.relax().bound))
     close(search)
     return Replication(state.costs[0], state.upper_bound, float(state.lower_bound))
-
-
-def _relax(problem: Problem) -> Proposal:
-    relaxed = problem.relax()
-    return Proposal(None, relaxed.objective, relaxed.bound)

@@ -2,26 +2,47 @@
 
 import functools
 import math
+import os
 import time
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from frp_decomp._arrays import Bools
 from frp_decomp.errors import SolverError
-from frp_decomp.formulation.problem import Problem, Proposal
+from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.grid.operation import Operation
+from frp_decomp.mip.lp import Outcome
+from frp_decomp.mip.solver import Report
+from frp_decomp.mip.tree import enough
 from frp_decomp.progress import Iteration
 from frp_decomp.settings import Settings
-from frp_decomp.suc.cluster_model import ClusterModel
-from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms
-from frp_decomp.suc.evaluation import Evaluator
+from frp_decomp.suc.cost_model import CostModel
+from frp_decomp.suc.evaluation import Evaluator, Findings
+from frp_decomp.suc.knowledge import Knowledge
+from frp_decomp.suc.master import CUT_SHARE, FirstStage, Master, Snapshot
 from frp_decomp.suc.state import SearchState
+from frp_decomp.suc.storage_cuts import ordinary_worth
 
+Item, Value = TypeVar("Item"), TypeVar("Value")
 SMALLEST_GAP = 1e-9  # below this, bounds differ by rounding
 _BOUND_TOLERANCE = 1e-6
 _MISSED_SHARE = 0.5  # of the gap to prove
+
+
+def dbg(*a):
+    if os.environ.get("V") and os.environ.get("PMI_RANK", "0") == "0":
+        print(f"      [{time.process_time():.2f}]", *a, flush=True)
+
+
+class Candidate(NamedTuple):
+    estimate: float  # $, the master's; the true cost is at least this
+    is_on: Bools  # [unit, hour]
+
+
+def candidates_of(master: Master, *outcomes: Outcome) -> list[Candidate]:
+    return [Candidate(o.objective, master.counts.commitment(o.values)) for o in outcomes if o.found]
 
 
 class Search:
@@ -32,17 +53,24 @@ class Search:
         state: SearchState,
         started: float,
         on_round: Callable[[SearchState], None],
+        report: Report = lambda *_: None,
     ) -> None:
         self.evaluator, self.settings, self.state = evaluator, settings, state
         self.grid, self.world = evaluator.grid, evaluator.world
         self.gap = max(settings.gap, SMALLEST_GAP)
         self._started = started - (state.history[-1].seconds if state.history else 0)
-        self._on_round = on_round
+        self._on_round, self._report = on_round, report
         self._incumbent_pieces: list[Operation] | None = None
+        report(state.lower_bound, state.upper_bound)
 
     @property
     def proved(self) -> bool:
         return self.state.gap <= self.gap
+
+    @property
+    def enough(self) -> float:
+        """The lower bound that would prove the gap, with a margin for rounding."""
+        return enough(self.state.upper_bound, self.gap * (1 - 1e-4))
 
     @property
     def deadline(self) -> float:
@@ -56,60 +84,127 @@ class Search:
     def out_of_time(self) -> bool:
         return self.world.on_root(lambda: time.monotonic() >= self.deadline)
 
-    def ask_master(self, solve: Callable[[Problem], Proposal]) -> Proposal:
-        """On rank 0, solve the cluster model of the whole sample, with every cut so far."""
-
-        def answer() -> tuple[Proposal, Bools]:
-            master, state = self._master, self.state
-            master.learn(state.cuts, self.evaluator.cluster_probability, state.monitored)
-            master.learn_staggered(state.staggered, self.evaluator.cluster_probability)
-            proposal = solve(master.problem)
-            if master.problem.has_exclusions:  # which were evaluated, and cost no less than this
-                proposal = replace(proposal, bound=min(proposal.bound, state.upper_bound))
-            return proposal, master.balance.monitored
-
-        proposal, monitored = self.world.on_root(answer)
-        self.state.monitored |= monitored
-        return proposal
+    def is_over(self) -> bool:
+        return self.proved or self.out_of_time()
 
     @functools.cached_property
-    def _master(self) -> ClusterModel:
-        evaluator = self.evaluator
-        master = ClusterModel(self.grid, evaluator.mean_conditions, self.settings)
-        master.add_tails(evaluator.system_net_load, evaluator.probability)
-        return master
+    def knowledge(self) -> Knowledge:
+        return Knowledge(self.evaluator, self.state.lessons)
+
+    @functools.cached_property
+    def first_stage(self) -> FirstStage:
+        system = self.grid.system
+        classes = UnitClasses(system) if self.state.merged else UnitClasses.singles(system)
+        return FirstStage(self.grid, classes, self.knowledge.variables)
+
+    @functools.cached_property
+    def _master(self) -> Master:
+        return Master(self.first_stage, CostModel(self.knowledge), self.settings)
+
+    def ask_master(self, solve: Callable[[Master, Outcome], Value]) -> Value:
+        """On rank 0, solve the master's LP with all that is known, and then call `solve` with both."""
+        self.first_stage  # noqa: B018 (the other ranks build theirs meanwhile)
+
+        def answer() -> tuple[float, Value]:
+            master = self._master
+            master.refresh()
+            for index in self.state.excluded:
+                master.exclude(self.state.candidates[index])
+            relaxed = master.relax(deadline=self.deadline)
+            if relaxed.found:
+                master.drop_slack_cuts()
+                master.lp.minimise()
+            dbg("lp", round(relaxed.bound) if relaxed.found else None, "work", master.lp.work, "rows", len(master._rows), "hard", len(self.knowledge.book.cells.hard_hours), "book", np.mean([len(e.vectors) for e in self.knowledge.book._entries]))
+            return relaxed.bound, solve(master, relaxed)
+
+        bound, value = self.world.on_root(answer)
+        self.raise_master_bound(bound)
+        return value
+
+    def map_master(
+        self,
+        activity: str,
+        task: Callable[[Master, Item], Value],
+        items: Sequence[Item],
+        snapshot: Snapshot,
+    ) -> list[Value]:
+        """Run each item's task on a master of its own, which starts from `snapshot`."""
+        world, values, own = self.world, [], self.world.share(items)
+        with world.working(activity):
+            if own:
+                with world.repeating(activity):
+                    base = Master(self.first_stage, CostModel(self.knowledge), self.settings, snapshot)
+                values = [task(base.fork(), item) for item in world.tasks.each(own)]
+        return world.collect(values)
 
     def is_new(self, is_on: Bools) -> bool:
         return not any(np.array_equal(is_on, known) for known in self.state.candidates)
 
+    def rule_out(self, is_on: Bools) -> None:
+        """Keep the master from proposing an evaluated commitment at less than its cost.
+
+        With identical units merged, its cut need not be tight. With single units it is, and only
+        solver tolerances are at fault.
+        """
+        state = self.state
+        if self.first_stage.counts.classes.are_single:
+            state.excluded.append([np.array_equal(is_on, c) for c in state.candidates].index(True))
+        else:
+            dbg("UNMERGE")
+            state.merged, state.proof = False, None
+            for name in ("first_stage", "_master"):
+                vars(self).pop(name, None)
+
+    def rehearse(self, candidate: Candidate) -> None:
+        """Learn from the centroids' dispatch alone, which is much cheaper than an evaluation."""
+        findings = self.evaluator.rehearse(candidate.is_on)
+        self._learn(candidate.is_on, findings, candidate.estimate, revalue=True)
+
     def evaluate(self, is_on: Bools) -> None:
-        state, staggered = self.state, self._needs_staggered_cuts()
-        evaluation = self.evaluator.evaluate(is_on)
+        state, knowledge, staggered = self.state, self.knowledge, self._needs_staggered_cuts()
+        scale = state.upper_bound if state.costs else state.lower_bound
+        evaluation = self.evaluator.evaluate(is_on, knowledge.worth, self._tolerance(scale))
+        dbg("evaluated", round(evaluation.cost), "staggered" * staggered)
         if staggered:
-            state.staggered.append(self.evaluator.staggered_cuts(is_on))
-        if evaluation.cost < state.upper_bound:
+            state.lessons.staggered.append(self.evaluator.staggered_cuts(is_on))
+        is_best = evaluation.cost < state.upper_bound
+        if is_best:
             self._incumbent_pieces = evaluation.own_pieces
         state.candidates.append(is_on)
         state.costs.append(evaluation.cost)
-        state.cuts.append(evaluation.cuts)
-        state.monitored |= evaluation.binding
+        state.lessons.cuts.append(evaluation.cuts)
         self.raise_bound(state.lower_bound)
+        if not self.proved:
+            self._learn(is_on, evaluation.findings, state.upper_bound, revalue=is_best)
+        dbg("learnt; book misses", round(evaluation.cost - self.grid.fleet.commitment_cost(is_on).sum() - knowledge.value_at(is_on)))
+
+    def _learn(self, is_on: Bools, findings: Findings, cost: float, *, revalue: bool) -> None:
+        knowledge, tolerance = self.knowledge, self._tolerance(cost)
+        if revalue and self.grid.stores.size:
+            knowledge.revalue_if_better(is_on, ordinary_worth(self.grid, findings.worth), tolerance)
+        knowledge.learn_prices(is_on, findings.vectors, tolerance)
+        knowledge.learn_episodes(is_on, findings.episodes, tolerance)
+
+    def _tolerance(self, cost: float) -> float:
+        """$ that are not worth a cut."""
+        return CUT_SHARE * self.gap * max(abs(cost), 1)
 
     def _needs_staggered_cuts(self) -> bool:
-        """Whether the hourly cuts miss much of the gap, at the incumbent or the last candidate.
-
-        Storage would need its level at each span's edge, which the cluster model does not have.
-        """
+        """Whether all cuts on hours miss much of the gap, at the incumbent or the last candidate."""
         state = self.state
-        if not state.costs or self.grid.stores.size or self.evaluator.per_hour == 1:
+        if not state.lessons.cuts or self.evaluator.per_hour == 1:
             return False
-        for index in (state.costs.index(state.upper_bound), -1):
-            terms = cut_terms(self.grid.fleet, state.candidates[index])
-            weights = self.evaluator.cluster_probability
-            bounds = np.einsum("c,ckht,ht->k", weights, state.cuts[index], terms)
-            if bounds[DAILY] - bounds[HOURLY] > _MISSED_SHARE * self.gap * abs(state.upper_bound):
-                return True
-        return False
+
+        def missed() -> float:
+            costs = CostModel(self.knowledge)
+            pairs = [(state.candidates[i], state.costs[i]) for i in (int(np.argmin(state.costs)), -1)]
+            return max(cost - costs.estimate_by_hours(is_on) for is_on, cost in pairs)
+
+        return self.world.on_root(missed) > _MISSED_SHARE * self.gap * abs(state.upper_bound)
+
+    def raise_master_bound(self, bound: float) -> None:
+        """The master leaves out commitments that were evaluated, and cost no less than the best."""
+        self.raise_bound(min(bound, self.state.upper_bound) if self.state.excluded else bound)
 
     def raise_bound(self, bound: float) -> None:
         upper = self.state.upper_bound
@@ -119,6 +214,12 @@ class Search:
                 "solve was numerically unsound; look for extreme costs, limits or penalties"
             )
         self.state.lower_bound = min(max(self.state.lower_bound, bound), upper)
+        self._report(self.state.lower_bound, upper)
+
+    def report(self, bound: float, _estimate: float) -> None:
+        """Show a bound on the whole sample that a solve has reached so far."""
+        upper = self.state.upper_bound
+        self._report(min(max(bound, self.state.lower_bound), upper), upper)
 
     def end_round(self, phase: str) -> None:
         state = self.state

@@ -3,9 +3,8 @@
 import time
 from collections.abc import Callable
 
-import numpy as np
-
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.mip.solver import Report
 from frp_decomp.parallel import World
 from frp_decomp.settings import Settings
 from frp_decomp.suc.closing import close
@@ -23,12 +22,13 @@ def run_suc(
     world: World,
     on_round: Callable[[SearchState], None],
     state: SearchState | None = None,
+    report: Report = lambda *_: None,
 ) -> SucResult:
     """`on_round` sees the state after every round; passing one back in continues from it."""
     started = time.monotonic()
     evaluator = Evaluator(grid, sample, settings.clusters if settings.suc == "ph" else 1, world)
-    state = state or SearchState(np.zeros((grid.network.size, grid.hours), dtype=bool))
-    search = Search(evaluator, settings, state, started, on_round)
+    state = state or SearchState()
+    search = Search(evaluator, settings, state, started, on_round, report)
     if settings.suc == "ef":
         solve_extensive(search, sample)
     if settings.suc == "ph":

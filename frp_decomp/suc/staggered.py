@@ -29,19 +29,19 @@ def span_starts(system_net_load: Floats, hours: int) -> Bools:
 
 def span_cuts(
     grid: Grid, is_on: Bools, conditions: Floats, lp: DispatchLP, starts: Bools
-) -> Floats:
-    """[scenario, parity, hour, term], $. Span h's cut is the rows h and h + 1 of its parity.
+) -> tuple[Floats, Floats]:
+    """(cuts [scenario, parity, hour, term] in $, the prices at the stores, for `revaluation`).
 
-    The prices are those without the ramp rows into `starts`, which leaves `lp` changed.
+    Span h's cut is the rows h and h + 1 of its parity. The prices are those without the ramp rows into `starts`, which leaves `lp` changed.
     """
     days = []
     for scenario, its_starts in zip(conditions, starts, strict=True):
         lp.drop_ramps(its_starts)
         days.append(lp.solve(scenario, grid.fleet.initial_extra))
     prices = Prices(grid, is_on, conditions, days)
-    ramp_price, constant = prices.ramp * ~starts[:, None], prices.constant()
+    ramp_price, constant = prices.ramp * ~starts[:, None], prices.constant
     parity, cuts = np.cumsum(starts, axis=1) % 2, []
     for counted in (parity == 0, parity == 1):
         cuts.append(prices.units.cut(ramp_price, counted))
         cuts[-1][:, :, 0] += hourly_mean(constant * counted, grid.hours)
-    return np.stack(cuts, axis=1)
+    return np.stack(cuts, axis=1), prices.store_price

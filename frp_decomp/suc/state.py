@@ -2,10 +2,29 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.grid.operation import Operation
+from frp_decomp.mip.node import Node
 from frp_decomp.progress import Iteration, relative_gap
+from frp_decomp.suc.episodes import Episode
+
+
+class ClusterCuts(NamedTuple):
+    cuts: Floats  # [cluster, kind or parity, hour, term], each a mean over the cluster's members
+    store_price: Floats  # [scenario, store, interval], $/MWh, to revalue their stored energy
+
+
+@dataclass
+class Lessons:
+    """What dispatches have shown about the expected cost. All of it holds at every commitment."""
+
+    prices: list[tuple[int, Floats]] = field(default_factory=list)  # (hour, vectors) of the book
+    cuts: list[ClusterCuts] = field(default_factory=list)  # of each evaluated candidate
+    staggered: list[ClusterCuts] = field(default_factory=list)  # of some of those
+    episodes: list[Episode] = field(default_factory=list)
+    worth: Floats | None = None  # [scenario, store, interval], $/MWh of stored energy in the cuts
 
 
 @dataclass
@@ -17,15 +36,22 @@ class HedgingState:
 
 
 @dataclass
+class ProofState:
+    nodes: list[Node]  # together they hold every commitment that could beat the incumbent
+    gains: Floats  # of branching, as `mip.tree` keeps them
+
+
+@dataclass
 class SearchState:
-    monitored: Bools  # [network row, hour]
     lower_bound: float = -math.inf
     candidates: list[Bools] = field(default_factory=list)  # each [unit, hour]
     costs: list[float] = field(default_factory=list)  # of the candidates, on the full sample
-    cuts: list[Floats] = field(default_factory=list)  # each [cluster, kind, hour, term]
-    staggered: list[Floats] = field(default_factory=list)  # more of those, for some candidates
+    lessons: Lessons = field(default_factory=Lessons)
+    merged: bool = True  # the models count identical units, and do not tell them apart
+    excluded: list[int] = field(default_factory=list)  # candidates that the models may not repeat
     history: list[Iteration] = field(default_factory=list)
     hedging: HedgingState | None = None
+    proof: ProofState | None = None
 
     @property
     def upper_bound(self) -> float:

@@ -1,11 +1,13 @@
 """The thermal units' best profit at given prices, as terms that are linear in the commitment."""
 
+import functools
+
 import numpy as np
 
-from frp_decomp._arrays import Bools, Floats
+from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.fleet import next_hour
-from frp_decomp.suc.reserve_cuts import reserve_gains
+from frp_decomp.suc.reserve_cuts import best_profits
 
 
 class UnitProfits:
@@ -17,12 +19,6 @@ class UnitProfits:
         self.switch_on, switch_off = fleet.switches(is_on)
         self.stops_next = next_hour(switch_off)
         self.ceilings = fleet.switching_ceilings(self.per_hour)
-        # [unit, hour, interval of the hour, segment]
-        shape = (fleet.size, fleet.hours, self.per_hour, -1)
-        self.lost_starting, self.lost_stopping = (
-            fleet.width[:, :, None] - fleet.segment_room(ceiling).reshape(shape)
-            for ceiling in self.ceilings
-        )
 
     def cut(self, ramp_price: Floats, counted: Bools | None = None) -> Floats:
         """[scenario, hour, term], with the ramp rows moved into the objective at those prices.
@@ -33,19 +29,9 @@ class UnitProfits:
         fleet = self.fleet
         by_hour = (len(self.price), fleet.size, fleet.hours, self.per_hour)
         rise_price = ramp_price[0] - ramp_price[1]
-        earned = (self.price - rise_price + next_hour(rise_price)).reshape(by_hour)
-        running = self.price.reshape(by_hour) * fleet.min_power[:, :, None]
-        start_loss, stop_loss = np.zeros((2, *by_hour))
-        for s in range(fleet.width.shape[2]):
-            margin = np.maximum(earned - fleet.slope[:, :, s, None], 0)
-            running += margin * fleet.width[:, :, s, None]
-            start_loss += margin * self.lost_starting[..., s]
-            stop_loss += margin * self.lost_stopping[..., s]
-        if self.reserve_price.any():
-            whole, starting, stopping = self._reserve_gains(earned, ramp_price).reshape(3, *by_hour)
-            running += whole
-            start_loss += whole - starting
-            stop_loss += whole - stopping
+        earned = self.price - rise_price + next_hour(rise_price)
+        running, start_loss, stop_loss = self._profits(earned, ramp_price).reshape(3, *by_hour)
+        running += self.price.reshape(by_hour) * fleet.min_power[:, :, None]
         if counted is not None:
             ramp_price = ramp_price * counted[:, None]
             for values in (running, start_loss, stop_loss):
@@ -58,11 +44,32 @@ class UnitProfits:
         terms = np.concatenate([constant[:, None], on, start, stop], axis=1)
         return terms.transpose(0, 2, 1) / self.per_hour
 
-    def _reserve_gains(self, earned: Floats, ramp_price: Floats) -> Floats:
-        shared = ramp_price[self.grid.reserves.direction] / self.per_hour
-        margin = self.reserve_price.swapaxes(0, 1)[:, :, None] - shared
-        ceilings = [np.repeat(self.fleet.span, self.per_hour, axis=1), *self.ceilings]
-        return reserve_gains(self.grid, earned.reshape(self.price.shape), margin, ceilings)
+    def _profits(self, earned: Floats, ramp_price: Floats) -> Floats:
+        """[(profit, loss on starting, loss on stopping), scenario, unit, interval], $/h."""
+        profits = self._without_ramps.copy()
+        at = np.nonzero((earned != self.price) | ramp_price.any(axis=0))
+        shared = ramp_price[:, *at][self.grid.reserves.direction] / self.per_hour
+        profits[:, *at] = self._profits_at(at, earned[at], shared)
+        return profits
+
+    @functools.cached_property
+    def _without_ramps(self) -> Floats:
+        """Few ramp rows have a price, so every cut shares most of these."""
+        fleet, profits = self.fleet, np.zeros((3, *self.price.shape))
+        cheapest = np.where(fleet.width > 0, fleet.slope, np.inf).min(axis=(1, 2))
+        eligible = self.grid.reserves.limit > 0
+        pays = (self.price > cheapest[:, None]) | (eligible.T @ (self.reserve_price > 0))
+        at = np.nonzero(pays)
+        profits[:, *at] = self._profits_at(at, self.price[at], 0.0)
+        return profits
+
+    def _profits_at(self, at: tuple[Ints, ...], earned: Floats, shared: Floats | float) -> Floats:
+        scenario, unit, interval = at
+        hour, margin = interval // self.per_hour, self.reserve_price[scenario, :, interval].T - shared
+        ceilings = np.array([self.fleet.span[unit, hour], *(c[unit, interval] for c in self.ceilings)])
+        profits = best_profits(self.grid, unit, hour, earned, margin, ceilings)
+        profits[1:] = profits[0] - profits[1:]
+        return profits
 
     def _switching_losses(self, start_loss: Floats, stop_loss: Floats) -> tuple[Floats, Floats]:
         """A unit that runs for one hour only loses the larger of the two in each interval.

@@ -29,3 +29,9 @@ def cluster_labels(features: Floats, probability: Floats, clusters: int) -> Ints
         warnings.simplefilter("ignore", ConvergenceWarning)  # identical scenarios: fewer clusters
         means = KMeans(clusters, n_init=4, random_state=0).fit(features, sample_weight=probability)
     return np.unique(means.labels_, return_inverse=True)[1]
+
+
+def slices_by_level(system: Floats, count: int) -> Ints:
+    """Each scenario's slice, of up to `count` equal ones by mean system net load."""
+    rank = system.mean(axis=1).argsort(kind="stable").argsort()
+    return rank * min(count, len(system)) // len(system)

@@ -1,0 +1,83 @@
+"""A Pyomo model as a warm LP, which is fed each row once.
+
+Pyomo's own interface rescans the model before every solve and drops the LP basis when a domain
+changes, which costs more than most of these solves.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.repn.standard_repn import generate_standard_repn
+
+from frp_decomp._arrays import Floats, Ints
+from frp_decomp.mip.lp import Row, WarmLP
+
+
+class Matrix:
+    """Of a model with `rows` and an `objective`. Call `send_rows` after appending to the rows."""
+
+    def __init__(self, model: pyo.ConcreteModel) -> None:
+        self.model, self.lp = model, WarmLP()
+        self._variables: dict[int, Any] = {}  # by column
+        self._column: dict[int, int] = {}  # by id of the variable
+        self._row: list[int] = []  # the LP's, for each of the model's
+        self.send_rows()
+        linear = generate_standard_repn(model.objective.expr, quadratic=False)
+        assert linear.is_linear()
+        self.lp.set_costs(self.columns(linear.linear_vars), np.array(linear.linear_coefs, float))
+        self.lp.highs.changeObjectiveOffset(linear.constant)
+
+    def send_rows(self) -> None:
+        sides, ends, variables = [], [0], []
+        entries: list[float] = []
+        for index in range(len(self._row) + 1, len(self.model.rows) + 1):
+            low, body, high = self.model.rows[index].to_bounded_expression(evaluate_bounds=True)
+            linear = generate_standard_repn(body, quadratic=False)
+            lower = -math.inf if low is None else low - linear.constant
+            sides.append((lower, math.inf if high is None else high - linear.constant))
+            variables += linear.linear_vars
+            entries += linear.linear_coefs
+            ends.append(len(entries))
+        columns, values, first = self.columns(variables), np.array(entries), self.lp.highs.getNumRow()
+        spans = map(slice, ends, ends[1:])
+        self.lp.add_rows([Row(*side, columns[at], values[at]) for side, at in zip(sides, spans, strict=True)])
+        self._row += range(first, first + len(sides))
+
+    def columns(self, variables: Sequence[Any]) -> Ints:
+        """The variables' columns, which are made on first sight."""
+        new = list({id(v): v for v in variables if id(v) not in self._column}.values())
+        if new:
+            lower, upper = np.array([variable.bounds for variable in new], dtype=float).T
+            made = self.lp.add_columns(
+                np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+            ).tolist()
+            self._column.update(zip(map(id, new), made, strict=True))
+            self._variables.update(zip(made, new, strict=True))
+        return np.array([self._column[id(variable)] for variable in variables], dtype=np.int64)
+
+    def by_hour(self, variable: pyo.Var, hours: int) -> Ints:
+        """The columns of a variable that is indexed [unit, hour]."""
+        return self.columns(list(variable.values())).reshape(-1, hours)
+
+    def load(self, values: Floats) -> None:
+        """Give the model's variables the values of a solution."""
+        numbers = values.tolist()
+        for column, variable in self._variables.items():
+            variable.set_value(numbers[column], skip_validation=True)
+
+    def duals(self, rows: Sequence[Any]) -> Floats:
+        """After a solve: the objective's change per unit of each row's right-hand side."""
+        return np.array(self.lp.highs.getSolution().row_dual)[self._rows(rows)]
+
+    def shift(self, rows: Sequence[Any], amounts: Floats) -> None:
+        """Move those rows' bounds, each by its amount."""
+        self.send_rows()
+        index, lp = self._rows(rows), self.lp.highs.getLp()
+        lower, upper = (np.array(side)[index] + amounts for side in (lp.row_lower_, lp.row_upper_))
+        self.lp.highs.changeRowsBounds(len(index), index, lower, upper)
+
+    def _rows(self, rows: Sequence[Any]) -> Ints:
+        return np.array([self._row[row.index() - 1] for row in rows], dtype=np.int64)

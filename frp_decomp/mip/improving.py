@@ -1,0 +1,65 @@
+"""Searching one model, on one rank, until a gap is proved."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from frp_decomp._arrays import Bools
+from frp_decomp.mip.lp import Outcome
+from frp_decomp.mip.model import LazyModel
+from frp_decomp.mip.node import Node
+from frp_decomp.mip.solver import Report
+from frp_decomp.mip.tree import Tree, enough, no_gains
+
+_DIVE_GAP = 5e-5
+
+
+@dataclass
+class Standing:
+    """The best commitment so far, [unit, hour], its cost, and a bound on any other's."""
+
+    is_on: Bools | None = None
+    cost: float = math.inf
+    bound: float = -math.inf
+
+    def proves(self, gap: float) -> bool:
+        return self.bound >= enough(self.cost, gap)
+
+    def take(self, model: LazyModel, found: Outcome) -> None:
+        self.bound = max(self.bound, found.bound)
+        if found.objective < self.cost:
+            self.is_on, self.cost = model.counts.commitment(found.values), found.objective
+
+    def reporting(self, report: Report) -> Report:
+        """`report`, told the better of what a solve has reached and what was known."""
+        report(self.bound, self.cost)
+        return lambda bound, best: report(max(bound, self.bound), min(best, self.cost))
+
+
+def improve(
+    model: LazyModel, standing: Standing, gap: float, deadline: float, report: Report, *, by_counts: bool
+) -> None:
+    """The LP, a repair of it, then branching. The deadline holds once there is a commitment."""
+    relaxed = model.relax(deadline=math.inf if standing.is_on is None else deadline)
+    standing.take(model, Outcome(math.inf, relaxed.bound))
+    report(standing.bound, standing.cost)
+    if relaxed.found and standing.is_on is None:
+        standing.take(model, model.repair(relaxed.values, max(gap / 2, _DIVE_GAP)))
+    deadline = math.inf if standing.is_on is None else deadline
+    if not by_counts:
+        solve_whole(model, standing, gap, deadline, report)
+        return
+    tree = Tree(model, [Node(standing.bound)], no_gains(model), standing.cost, gap)
+    tree.explore(math.inf, deadline, standing.reporting(report))
+    best = tree.solutions[-1] if tree.solutions else Outcome(math.inf, math.inf)
+    standing.take(model, best._replace(bound=tree.bound))
+
+
+def solve_whole(model: LazyModel, standing: Standing, gap: float, deadline: float, report: Report) -> None:
+    """By the MIP solver. It runs again only if lazy rows have spoilt its solution by over the gap."""
+    while not standing.proves(gap) and time.monotonic() < deadline:
+        rows = model.lp.highs.getNumRow()
+        found = model.solve(gap, None, deadline, standing.is_on, report=standing.reporting(report))
+        standing.take(model, found)
+        if model.lp.highs.getNumRow() == rows:
+            return

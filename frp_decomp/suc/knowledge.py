@@ -1,0 +1,107 @@
+"""The lessons of all dispatches so far, in the form that the models use. Each rank has a copy."""
+
+import numpy as np
+
+from frp_decomp._arrays import Bools, Floats
+from frp_decomp.suc.cells import Cells
+from frp_decomp.suc.cuts import cut_terms
+from frp_decomp.suc.episodes import Episode, shared_penalty
+from frp_decomp.suc.evaluation import Evaluator
+from frp_decomp.suc.price_book import PriceBook
+from frp_decomp.suc.price_vectors import distinct, first_guesses, with_scarcity_shared
+from frp_decomp.suc.state import Lessons
+from frp_decomp.suc.storage_cuts import holding_cost
+from frp_decomp.suc.variables import Variables
+
+_PRICE_SHARE = 0.1  # of the tolerance: what a price vector must gain in its hour
+_EPISODES_TRIED = 40  # of an evaluation
+_HARD_STATUSES = 12_000  # units × hard hours. Each hard hour adds rows with all units to the LP.
+
+
+class Knowledge:
+    def __init__(self, evaluator: Evaluator, lessons: Lessons) -> None:
+        self.evaluator, self.lessons, self.grid = evaluator, lessons, evaluator.grid
+        grid, sample = self.grid, evaluator.sample
+        self.variables = Variables(grid.fleet)
+        cells = Cells(grid, sample, evaluator.labels, evaluator.system_net_load)
+        self.book = PriceBook(grid, cells, self.variables)
+        self.revaluations = 0  # cuts in an LP hold only until the next one
+        self.worth = np.zeros((len(sample), grid.stores.size, sample.shape[2]))
+        self.holding_cost = np.zeros(len(sample))  # [scenario], $
+        for hour in range(grid.hours):
+            self.book.add(hour, first_guesses(grid, hour))
+        for hour, vectors in lessons.prices:
+            self.book.add(hour, vectors)
+        for episode in lessons.episodes:
+            self._set_apart(episode)
+        self.revalue(self.worth if lessons.worth is None else lessons.worth)
+
+    def revalue(self, worth: Floats) -> None:
+        """From now on, value stored energy at `worth` [scenario, store, interval]."""
+        if self.grid.stores.size:
+            self.worth = self.lessons.worth = worth
+            self.holding_cost = self._holding_cost(worth)
+            self.book.revalue(worth)
+            self.revaluations += 1
+
+    def revalue_if_better(self, is_on: Bools, worth: Floats, tolerance: float) -> None:
+        """Only for a gain of over `tolerance` $ at that commitment: the LPs must then start anew."""
+        before, known, count = self.value_at(is_on), self.worth, self.revaluations
+        self.revalue(worth)
+        if not self.evaluator.world.on_root(lambda: self.value_at(is_on) > before + tolerance):
+            self.revalue(known)
+            self.revaluations = count
+
+    def value_at(self, is_on: Bools) -> float:
+        """The book's bound on the expected dispatch cost, $."""
+        point, hours = self.variables.point(is_on), range(self.grid.hours)
+        cells = sum(self.book.best(hour, point, slice(None))[2].sum() for hour in hours)
+        return float(cells + self.evaluator.probability @ self.holding_cost)
+
+    def learn_prices(self, is_on: Bools, vectors: list[Floats], tolerance: float) -> None:
+        """Keep the price vectors, a set for each hour, that gain most near that commitment."""
+        point, hours = self.variables.point(is_on), range(self.grid.hours)
+        vectors = with_scarcity_shared(self.grid, vectors)
+
+        def choose(hour: int) -> Floats:
+            return self.book.most_useful(hour, distinct(vectors[hour]), point, _PRICE_SHARE * tolerance / len(hours))
+
+        for hour, chosen in enumerate(self.evaluator.world.map("prices", choose, hours)):
+            if len(chosen):
+                self.lessons.prices.append((hour, chosen))
+                self.book.add(hour, chosen)
+
+    def learn_episodes(self, is_on: Bools, episodes: list[Episode], tolerance: float) -> None:
+        """Keep those in which the book misses most, and over `tolerance` $, at that commitment."""
+        episodes = episodes[:_EPISODES_TRIED]
+        for index in self.evaluator.world.on_root(lambda: self._choose(is_on, episodes, tolerance)):
+            self.lessons.episodes.append(episodes[index])
+            self._set_apart(episodes[index])
+
+    def _choose(self, is_on: Bools, episodes: list[Episode], tolerance: float) -> list[int]:
+        point, terms = self.variables.point(is_on), cut_terms(self.grid.fleet, is_on)
+        known = {s: self.book.value_of(s, point) for s in {e.scenario for e in episodes}}
+        missed = [
+            self.evaluator.probability[e.scenario]
+            * ((e.cut * terms[e.hours]).sum() + e.correction(self.grid, self.worth[e.scenario]))
+            - known[e.scenario][e.hours].sum()
+            for e in episodes
+        ]
+        hard, chosen = set(self.book.cells.hard_hours), []
+        most = _HARD_STATUSES // self.grid.fleet.size
+        most = min(most, len(hard) + most // 4)
+        for index in sorted(range(len(episodes)), key=lambda i: -missed[i] / len(episodes[i].cut)):
+            own = {(episodes[index].scenario, hour) for hour in episodes[index].hours}
+            if missed[index] > tolerance and len(hard | own) <= most:
+                hard |= own
+                chosen.append(index)
+        return chosen
+
+    def _set_apart(self, episode: Episode) -> None:
+        for hour in episode.hours:
+            if (episode.scenario, hour) not in self.book.cells.hard_hours:
+                self.book.set_apart(episode.scenario, hour)
+
+    def _holding_cost(self, worth: Floats) -> Floats:
+        rates = holding_cost(self.grid, worth, shared_penalty(self.grid, worth))
+        return rates.sum(axis=1) / self.evaluator.per_hour

@@ -1,0 +1,149 @@
+"""The master problem: the commitment, and its expected dispatch cost as bounded by cuts."""
+
+import copy
+import math
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+import pyomo.core as pyo
+
+from frp_decomp._arrays import Bools, Floats, Ints
+from frp_decomp.formulation.commitment import add_commitment
+from frp_decomp.formulation.matrix import Matrix
+from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.like_units import UnitClasses
+from frp_decomp.mip.counts import Counts, Statuses
+from frp_decomp.mip.lp import Outcome, Row, WarmLP
+from frp_decomp.mip.model import LazyModel
+from frp_decomp.mip.solver import make_solver
+from frp_decomp.settings import Settings
+from frp_decomp.suc.cost_model import CostModel
+from frp_decomp.suc.variables import IS_ON, Cut, Variables
+
+CUT_SHARE = 0.05  # of the gap to prove: by this much in all, a solution may break the cuts
+_SMALLEST_ENTRY = 1e-5  # $; smaller ones would only harm the scaling
+_ROWS_AN_HOUR = 5  # beyond that many, slack cuts are dropped
+
+
+class FirstStage:
+    """The commitment's rows as one matrix, which the master and every cluster copy."""
+
+    def __init__(self, grid: Grid, classes: UnitClasses, variables: Variables) -> None:
+        model = pyo.ConcreteModel()
+        model.objective = pyo.Objective(expr=add_commitment(model, grid.with_units(classes.merged).fleet))
+        matrix = Matrix(model)
+        own = np.array([matrix.by_hour(v, grid.hours) for v in (model.is_on, model.switch_on, model.switch_off)])
+        self.lp = lp = matrix.lp
+        self.counts = Counts(lp, classes, Statuses(*own[:2]), np.zeros(0, dtype=np.int64))
+        self.status_cost = np.array(lp.highs.getLp().col_cost_)[own[IS_ON]]  # [class, hour], $
+        # Of each variable. The statuses after the last hour share a column that is fixed at 0.
+        self.column = np.repeat(lp.add_columns([0], [0]), variables.size)
+        self.column[variables.status[:, :, :-1]] = own[:, classes.of]
+        costs = variables.size - variables.day_cost
+        self.column[variables.day_cost :] = lp.add_columns(np.full(costs, -np.inf), np.inf)
+        lp.set_costs(self.column[[variables.day_cost]], np.ones(1))
+
+
+class Snapshot(NamedTuple):
+    """A master's cuts and basis, for another rank to go on from."""
+
+    rows: list[Row]
+    basis: tuple[Ints, Ints]
+
+
+class Master(LazyModel):
+    """Cuts join the LP when a solution breaks them, so it holds few of those that are known."""
+
+    def __init__(
+        self, first: FirstStage, costs: CostModel, settings: Settings, start: Snapshot | None = None
+    ) -> None:
+        self.first, self.costs, self.counts = first, costs, first.counts
+        self.solver, self._gap = make_solver(settings), settings.gap
+        self.lp, self._column = first.lp.copy(), first.column
+        self._first_cut = self.lp.highs.getNumRow()
+        self._rows: dict[tuple[float, float], Row] = {}  # the cuts, in the LP's order
+        self._revaluations = costs.knowledge.revaluations
+        self._add_hard_hours()
+        if start:
+            self._add_rows(start.rows)
+            self.lp.start_from(*start.basis)
+
+    def refresh(self) -> None:
+        """Take in what has been learnt since the last call."""
+        self.costs.refresh()
+        self._add_hard_hours()
+        if self._revaluations != self.costs.knowledge.revaluations:
+            self._revaluations = self.costs.knowledge.revaluations
+            self._drop_rows(np.ones(len(self._rows), dtype=bool))
+
+    def relax(self, box=None, deadline: float = math.inf) -> Outcome:  # type: ignore[no-untyped-def]
+        if not self._rows:  # any cuts make the LP bounded
+            may_run = self.costs.knowledge.grid.fleet.status_bounds()[1]
+            self.cut_at(self.costs.variables.point(may_run))
+        return super().relax(box, deadline)
+
+    def cut_at(self, point: Floats) -> None:
+        """Add the cuts that are best at the statuses of `point`."""
+        point = np.pad(point, (0, self.costs.size - len(point)))
+        self._add_rows([*map(self._row, self.costs.broken(point, -math.inf))])
+
+    def point(self, values: Floats) -> Floats:
+        return values[self._column]
+
+    def add_broken_rows(self, values: Floats) -> bool:
+        scale, hours = max(abs(self.lp.highs.getObjectiveValue()), 1), self.counts.statuses.is_on.shape[1]
+        tolerance = max(CUT_SHARE * self._gap, 1e-10) * scale / hours
+        return self._add_rows([*map(self._row, self.costs.broken(self.point(values), tolerance))])
+
+    def exclude(self, is_on: Bools) -> None:
+        """Forbid exactly this commitment of single units."""
+        entries = np.where(is_on.ravel(), -1.0, 1.0)
+        self._add_rows([Row(1.0 - is_on.sum(), math.inf, self.counts.statuses.is_on.ravel(), entries)])
+
+    def add_status_costs(self, extra: Floats) -> None:
+        """Let each unit's status cost `extra` [unit, hour] $ more than it truly does."""
+        costs = self.first.status_cost + self.counts.classes.total(extra)
+        self.lp.set_costs(self.counts.statuses.is_on, costs)
+
+    def drop_slack_cuts(self) -> None:
+        """Right after a solve: keep the cuts that bind, and the nearest of the others."""
+        basis = self.lp.highs.getBasis().row_status[self._first_cut :]
+        is_slack = np.array([status == highspy.HighsBasisStatus.kBasic for status in basis])
+        activity = np.array(self.lp.highs.getSolution().row_value[self._first_cut :])
+        slack = activity - [row.lower for row in self._rows.values()]
+        is_slack[np.argsort(slack, kind="stable")[: _ROWS_AN_HOUR * self.counts.statuses.is_on.shape[1]]] = False
+        self._drop_rows(is_slack)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(list(self._rows.values()), self.lp.basis())
+
+    def fork(self) -> "Master":
+        """A master that goes its own way from this one's cuts and basis."""
+        twin = copy.copy(self)
+        twin.lp, twin._rows = self.lp.copy(), dict(self._rows)
+        return twin
+
+    def _add_hard_hours(self) -> None:
+        new = np.full(self.costs.size - len(self._column), np.inf)
+        self._column = np.append(self._column, self.lp.add_columns(-new, new))
+
+    def _row(self, cut: Cut) -> Row:
+        columns, place = np.unique(self._column[cut.variables], return_inverse=True)
+        entries = np.bincount(place, cut.entries)
+        kept = np.abs(entries) > _SMALLEST_ENTRY
+        dropped = np.maximum(entries[~kept], 0).sum()  # the most that those statuses could add
+        return Row(cut.constant - dropped, math.inf, columns[kept], entries[kept])
+
+    def _add_rows(self, rows: list[Row]) -> bool:
+        """A row that the LP has is broken only within its tolerance, and is not added again."""
+        keyed = {(row.lower, float(row.entries @ np.sqrt(row.columns))): row for row in rows}
+        new = {key: row for key, row in keyed.items() if key not in self._rows}
+        self._rows |= new
+        self.lp.add_rows(list(new.values()))
+        return bool(new)
+
+    def _drop_rows(self, dropped: Bools) -> None:
+        self.lp.highs.deleteRows(dropped.sum(), self._first_cut + np.flatnonzero(dropped))
+        kept = zip(self._rows.items(), dropped, strict=True)
+        self._rows = dict(item for item, is_dropped in kept if not is_dropped)

@@ -1,0 +1,48 @@
+"""The proof of the gap on all ranks: the master's tree, dealt out in parts."""
+
+from typing import NamedTuple
+
+from frp_decomp._arrays import Floats
+from frp_decomp.mip.node import Node
+from frp_decomp.mip.tree import Tree, no_gains
+from frp_decomp.suc.master import Master
+from frp_decomp.suc.search import Candidate, Search, candidates_of, dbg
+from frp_decomp.suc.state import ProofState
+
+# Neither depends on the number of ranks, so the results do not either.
+_PARTS = 16
+_WORK = 4000  # simplex iterations of a part, before the nodes are dealt anew
+_DEALS = 4  # in a round that finds no candidate
+
+
+class _Explored(NamedTuple):
+    nodes: list[Node]
+    gains: Floats  # those that it added
+    candidates: list[Candidate]
+
+
+def branch(search: Search) -> list[Candidate]:
+    """Raise the bound for a round, or until there are candidates."""
+    state = search.state
+    snapshot, gains = search.ask_master(lambda master, _: (master.snapshot(), no_gains(master)))
+    proof = state.proof = state.proof or ProofState([Node(state.lower_bound)], gains)
+
+    def explore(master: Master, nodes: list[Node]) -> _Explored:
+        tree = Tree(master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4))
+        tree.explore(_WORK, search.deadline)
+        return _Explored(tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:]))
+
+    for _ in range(_DEALS):
+        nodes = sorted(proof.nodes, key=lambda node: node.bound)
+        count = sum(node.bound < search.enough for node in nodes)
+        parts = [nodes[first:count:_PARTS] for first in range(min(count, _PARTS))]
+        explored = search.map_master("proof", explore, parts, snapshot)
+        proof.nodes = [*nodes[count:], *(node for part in explored for node in part.nodes)]
+        proof.nodes = [node for node in proof.nodes if node.bound < state.upper_bound]
+        proof.gains = proof.gains + sum(part.gains for part in explored)
+        search.raise_bound(min((node.bound for node in proof.nodes), default=state.upper_bound))
+        found = [candidate for part in explored for candidate in part.candidates]
+        dbg("deal", count, "of", len(nodes), round(state.lower_bound), sorted(round(c.estimate) for c in found))
+        if found or search.is_over():
+            break
+    return found
