@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from frp_decomp._arrays import Bools, Floats
-from frp_decomp.formulation.commitment import values_of
+from frp_decomp.formulation.commitment import Reader, values_of
 from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.network import at_limit, loaded_beyond
@@ -51,17 +51,17 @@ class Balance:
         injecting = pyo.quicksum(price * self.block.injection[j, t] for j, price in prices if price)
         return injecting + float(self.grid.balance_penalty[h]) * self._total_slack(t)
 
-    def output(self) -> Floats:
+    def output(self, read: Reader = values_of) -> Floats:
         """Of the solved model: [unit, interval], MW."""
         fleet = self.grid.fleet
-        is_on = values_of(self.block.model().is_on, fleet.size)
+        is_on = read(self.block.model().is_on, fleet.size)
         minimum = np.repeat(fleet.min_power * is_on, self.per_hour, axis=1)
-        return values_of(self.block.extra, fleet.size) + minimum
+        return read(self.block.extra, fleet.size) + minimum
 
-    def injection(self) -> Floats:
+    def injection(self, read: Reader = values_of) -> Floats:
         """Of the solved model: [injector, interval], MW."""
-        values = [variable.value or 0.0 for variable in self.block.injection.values()]
-        return np.reshape(values, (-1, len(self.intervals)))
+        size = self.grid.injectors.size
+        return read(self.block.injection, size) if size else np.zeros((0, len(self.intervals)))
 
     def monitor(self, rows: Bools) -> bool:
         """Add the limits marked in [network row, interval]; say whether any was new."""
@@ -71,20 +71,18 @@ class Balance:
             self._add_limit(row, t)
         return bool(new.any())
 
-    def monitor_overloads(self) -> bool:
+    def monitor_overloads(self, read: Reader = values_of) -> bool:
         """Add the limits that the solution breaks; say whether there were any."""
-        flow = self._flow()
+        flow = self._flow(read)
         if not (loaded_beyond(flow, self._limit) & ~self.monitored).any():
             return False
         loaded = loaded_beyond(flow, self._limit, NEARLY_LOADED) & ~self.monitored
         return self.monitor(self.grid.network.most_loaded(loaded, flow, self._limit))
 
-    def _flow(self) -> Floats:
-        return self.grid.network.factors @ self._supply() - self._load_flow
-
-    def _supply(self) -> Floats:
-        injected = self.grid.injectors.pattern @ self.injection()
-        return self.grid.by_bus(self.output()) + injected + self.slack()
+    def _flow(self, read: Reader = values_of) -> Floats:
+        grid = self.grid
+        supply = grid.by_bus(self.output(read)) + grid.injectors.pattern @ self.injection(read)
+        return grid.network.factors @ (supply + self.slack(read)) - self._load_flow
 
     def _weighted_output(self, factors: Floats, t: int) -> Any:
         fleet, is_on, h = self.grid.fleet, self.block.model().is_on, t // self.per_hour
@@ -103,10 +101,10 @@ class Balance:
         slacks = (self.block.shed[n, t] + self.block.surplus[n, t] for n in range(self.grid.buses))
         return pyo.quicksum(slacks)
 
-    def slack(self) -> Floats:
+    def slack(self, read: Reader = values_of) -> Floats:
         """Shed minus surplus, [bus, interval], MW."""
         buses = self.grid.buses
-        return values_of(self.block.shed, buses) - values_of(self.block.surplus, buses)
+        return read(self.block.shed, buses) - read(self.block.surplus, buses)
 
     def nudge(self, matrix: Matrix) -> None:
         """Give the solved model a little more net load at every bus. The bounds on shed stay."""

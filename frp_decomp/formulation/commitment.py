@@ -1,5 +1,6 @@
 """The hourly first stage, (2)-(8) and (29)-(35). Variables are indexed [unit, hour], from 0."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
 from frp_decomp.grid.fleet import Fleet
+
+Reader = Callable[[pyo.Var, int], Floats]  # as `values_of`
 
 
 def add_commitment(model: pyo.ConcreteModel, fleet: Fleet) -> Any:

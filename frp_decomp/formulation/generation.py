@@ -16,54 +16,67 @@ Held = dict[tuple[int, int], list[Any]]  # by (unit, period), its reserves in on
 def add_output(block: pyo.Block, fleet: Fleet, per_hour: int) -> list[Any]:
     """Give the block `extra[unit, interval]`; return each interval's cost rate, $/h.
 
-    In place of the segments of (16)-(17), a convex cost lies above each segment's line:
-    fuel ≥ slope · extra + intercept · is_on.
+    In place of the segments of (16)-(17), output costs the first segment's slope, and a `surcharge`
+    lifts that above each later segment's line: slope · extra + intercept · is_on.
     """
     model = block.model()
     units, intervals = range(fleet.size), range(fleet.hours * per_hour)
     spans = fleet.span.tolist()
     block.extra = pyo.Var(units, intervals, bounds=lambda _, g, t: (0, spans[g][t // per_hour]))
-    rise = fleet.slope * fleet.width
-    least = np.minimum(rise, 0).sum(axis=2).tolist()
-    block.fuel = pyo.Var(units, intervals, bounds=lambda _, g, t: (least[g][t // per_hour], None))
-    intercept = np.cumsum(rise, axis=2) - rise - fleet.slope * fleet.segment_start
-    segments = np.stack([fleet.width, fleet.slope, intercept], axis=-1).tolist()
+    block.surcharge = pyo.Var(pyo.Any, dense=False, bounds=(0, None))
+    steeper = fleet.slope - fleet.slope[:, :, :1]
+    rise = steeper * fleet.width
+    intercept = np.cumsum(rise, axis=2) - rise - steeper * fleet.segment_start
+    segments = np.stack([rise, steeper, intercept], axis=-1).tolist()
+    first_slope = fleet.slope[:, :, 0].tolist()
+    costs: list[list[Any]] = [[] for _ in intervals]
     for (g, t), extra in block.extra.items():
-        fuel, on = block.fuel[g, t], model.is_on[g, t // per_hour]
-        for width, slope, at_minimum in segments[g][t // per_hour]:
-            if width > 0:
-                model.rows.add(slope * extra + at_minimum * on - fuel <= 0)
-    return [pyo.quicksum(block.fuel[g, t] for g in units) for t in intervals]
+        h = t // per_hour
+        costs[t].append(first_slope[g][h] * extra)
+        if lines := [line for rises, *line in segments[g][h] if rises > 0]:
+            costs[t].append(surcharge := block.surcharge[g, t])
+            for slope, at_minimum in lines:
+                model.rows.add(slope * extra + at_minimum * model.is_on[g, h] - surcharge <= 0)
+    return [pyo.quicksum(terms) for terms in costs]
 
 
-def add_ceilings(block: pyo.Block, fleet: Fleet, per_hour: int, held: Held | None = None) -> None:
+def add_ceilings(block: pyo.Block, fleet: Fleet, per_hour: int, held: Held) -> None:
     """(11): extra ≤ span · is_on, less what a recent start or a coming stop forbids.
 
     The minimum uptime lets only one of a row's switches happen, so their losses add up.
-    With `held`, the rows are for extra + reserve, which only a switch at the hour's edge limits.
+    The reserves up in `held` share the room that a switch at the hour's own edge leaves.
     """
     model = block.model()
     span = np.repeat(fleet.span, per_hour, axis=1)
-    lags = range(1 if held else min(fleet.hours, max(unit.min_uptime for unit in fleet.units)))
+    lags = range(min(fleet.hours, max(unit.min_uptime for unit in fleet.units)))
     losses = span - [fleet.switching_ceilings(per_hour, lag) for lag in lags]
     start_losses, stop_losses = losses.transpose(1, 2, 3, 0).tolist()  # [unit, interval, lag]
-    for g, t in held or block.extra:
-        extra = block.extra[g, t] + sum(held[g, t]) if held else block.extra[g, t]
+    for (g, t), extra in block.extra.items():
         h, uptime = t // per_hour, fleet.units[g].min_uptime
-        room = float(fleet.span[g, h]) * model.is_on[g, h] - extra
         on_start, on_stop = start_losses[g][t][: h + 1], stop_losses[g][t][: fleet.hours - h - 1]
-        if uptime == 1:
-            # A unit that starts and stops within the hour loses only the larger of the two.
-            start, stop = on_start[0], sum(on_stop[:1])
-            overlap = min(start, stop)
-            rows = [([start], [stop - overlap])] + [([start - overlap], [stop])] * (overlap > 0)
-        else:
-            rows = [(on_start[: uptime - 1], on_stop[:1])]
-            rows += [(on_start[:1], on_stop[: uptime - 1])] * any(on_stop[1 : uptime - 1])
-        for starts, stops in rows:
+        limited = []  # (what is limited, losses by lag on a start, and on a stop)
+        if (g, t) in held:
+            shared = extra + sum(held[g, t])
+            limited += [(shared, *row) for row in _losses(on_start[:1], on_stop[:1], uptime)]
+        if not limited or any(on_start[1 : uptime - 1] + on_stop[1 : uptime - 1]):
+            limited += [(extra, *row) for row in _losses(on_start, on_stop, uptime)]
+        for used, starts, stops in limited:
             lost = [mw * model.switch_on[g, h - lag] for lag, mw in enumerate(starts) if mw]
             lost += [mw * model.switch_off[g, h + 1 + lag] for lag, mw in enumerate(stops) if mw]
-            model.rows.add(room - sum(lost) >= 0)
+            model.rows.add(float(fleet.span[g, h]) * model.is_on[g, h] - used - sum(lost) >= 0)
+
+
+def _losses(
+    on_start: list[float], on_stop: list[float], uptime: int
+) -> list[tuple[list[float], list[float]]]:
+    """For each row, the losses by lag that cannot both happen."""
+    if uptime == 1:
+        # A unit that starts and stops within the hour loses only the larger of the two.
+        start, stop = on_start[0], sum(on_stop[:1])
+        overlap = min(start, stop)
+        return [([start], [stop - overlap])] + [([start - overlap], [stop])] * (overlap > 0)
+    rows = [(on_start[: uptime - 1], on_stop[:1])]
+    return rows + [(on_start[:1], on_stop[: uptime - 1])] * any(on_stop[1 : uptime - 1])
 
 
 def add_ramps(block: pyo.Block, fleet: Fleet, per_hour: int, held: tuple[Held, Held]) -> None:

@@ -24,6 +24,7 @@ class Matrix:
         self._variables: dict[int, Any] = {}  # by column
         self._column: dict[int, int] = {}  # by id of the variable
         self._row: list[int] = []  # the LP's, for each of the model's
+        self._tables: dict[int, Ints] = {}
         self.send_rows()
         linear = generate_standard_repn(model.objective.expr, quadratic=False)
         assert linear.is_linear()
@@ -58,9 +59,11 @@ class Matrix:
             self._variables.update(zip(made, new, strict=True))
         return np.array([self._column[id(variable)] for variable in variables], dtype=np.int64)
 
-    def by_hour(self, variable: pyo.Var, hours: int) -> Ints:
-        """The columns of a variable that is indexed [unit, hour]."""
-        return self.columns(list(variable.values())).reshape(-1, hours)
+    def table(self, variable: pyo.Var, rows: int) -> Ints:
+        """The columns of a variable with two indices."""
+        if id(variable) not in self._tables:
+            self._tables[id(variable)] = self.columns(list(variable.values())).reshape(rows, -1)
+        return self._tables[id(variable)]
 
     def load(self, values: Floats) -> None:
         """Give the model's variables the values of a solution."""

@@ -26,14 +26,14 @@ class Problem(LazyModel):
     ) -> None:
         self.model, self.balances, self.solver = model, balances, make_solver(settings)
         self.matrix = matrix = Matrix(model)
-        self.lp, hours = matrix.lp, balances[0].grid.hours
-        statuses = Statuses(matrix.by_hour(model.is_on, hours), matrix.by_hour(model.switch_on, hours))
+        self.lp, units = matrix.lp, len(classes.size)
+        statuses = Statuses(matrix.table(model.is_on, units), matrix.table(model.switch_on, units))
         self.counts = Counts(self.lp, classes, statuses, matrix.columns(list(model.modes.values())))
 
     def add_broken_rows(self, values: Floats) -> bool:
-        if not self.balances[0].grid.network.size:
-            return False
-        self.matrix.load(values)
-        overloaded = [balance for balance in self.balances if balance.monitor_overloads()]
+        def read(variable: pyo.Var, rows: int) -> Floats:
+            return values[self.matrix.table(variable, rows)]
+
+        overloaded = [balance for balance in self.balances if balance.monitor_overloads(read)]
         self.matrix.send_rows()
         return bool(overloaded)

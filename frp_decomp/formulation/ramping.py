@@ -24,20 +24,26 @@ class RampingProducts:
         units = range(grid.fleet.size + grid.stores.size)
         self._cells = [(g, h) for g in units for h in hours]
         self._ups, self._downs = (step.tolist() for step in grid.fleet.ramp_steps(1))
-        block.award = pyo.Var(range(2), units, hours)
+        block.award = pyo.Var(pyo.Any, dense=False)
         block.shortfall = pyo.Var(range(2), hours, bounds=(0, None))
         # Or a unit that ramps down could hold more than its ramp, against a negative award.
         for held, steps in zip(scenario.reserves.held, (self._ups, self._downs), strict=True):
-            for (g, _), reserves in held.items():
-                rows.add(sum(reserves) <= steps[g])
+            for (g, h), reserves in held.items():
+                if steps[g] < grid.fleet.widest_span[g]:
+                    rows.add(sum(reserves) <= steps[g] * block.model().is_on[g, h])
+        awards: dict[tuple[int, int], list[Any]] = {key: [] for key in block.shortfall}
         for g, h in self._cells:
             for direction, limits in enumerate(self._largest_awards(g, h, lambda v: v)):
+                if len(limits) == 1:  # more award never costs more, so it can stand at its limit
+                    awards[direction, h] += limits
+                    continue
+                awards[direction, h].append(award := block.award[direction, g, h])
                 for limit in limits:
-                    rows.add(block.award[direction, g, h] <= limit)
+                    rows.add(award <= limit)
         # (54)-(55): Σ awards + shortfall ≥ required.
         self.rows = [
-            rows.add(sum(block.award[d, g, h] for g in units) + short >= float(required[d, h]))
-            for (d, h), short in block.shortfall.items()
+            rows.add(pyo.quicksum(awards[key]) + short >= float(required[key]))
+            for key, short in block.shortfall.items()
         ]
 
     def penalty(self) -> Any:
@@ -87,10 +93,14 @@ class RampingProducts:
         stays_on = read(model.is_on[g, h]) - stops
         up, down = (sum(map(read, held.get((g, h), ()))) for held in self._scenario.reserves.held)
         ramp = self._ups[g] * stays_on + start * starts
-        ups = [ramp, next_span * stays_on + stop_room * stops + start * starts - extra - up]
-        if (g, h) in self._scenario.reserves.held[0]:
-            ups.append(ramp + self._ups[g] * stops - up)  # a unit that stops sells no ramp up
-        return ups, [
-            self._downs[g] * stays_on + (low + stop_room) * stops - next_low * starts - down,
-            extra + low * stops - next_low * starts - down,
-        ]
+        ups = [next_span * stays_on + stop_room * stops + start * starts - extra - up]
+        # The ranges imply the ramp limits of a unit that can cross them in an hour.
+        if self._ups[g] < fleet.widest_span[g] or stop_room > 0:
+            ups.append(ramp)
+            if (g, h) in self._scenario.reserves.held[0]:
+                ups.append(ramp + self._ups[g] * stops - up)  # a unit that stops sells no ramp up
+        downs = [extra + low * stops - next_low * starts - down]
+        if self._downs[g] < fleet.widest_span[g]:
+            fall = self._downs[g] * stays_on + (low + stop_room) * stops
+            downs.append(fall - next_low * starts - down)
+        return ups, downs

@@ -29,8 +29,8 @@ class Scenario:
 def exact_scenario(block: pyo.Block, grid: Grid, conditions: Floats) -> Scenario:
     per_hour = conditions.shape[1] // grid.hours
     fuel = add_output(block, grid.fleet, per_hour)
-    add_ceilings(block, grid.fleet, per_hour)
     reserves = ReserveProducts(block, grid, per_hour)
+    add_ceilings(block, grid.fleet, per_hour, reserves.held[0])
     add_ramps(block, grid.fleet, per_hour, reserves.held)
     balance = Balance(block, grid, conditions)
     return Scenario(fuel, balance, reserves, StorageLevels(block, grid, per_hour))

@@ -103,6 +103,7 @@ class _Market:
         model.market = pyo.Block()
         self.scenario = exact_scenario(model.market, grid, conditions)
         self.scenario.storage.add_modes()
+        if os.environ.get('MIR','1')=='1' and not classes.are_single: self.scenario.reserves.add_rounding_rows(classes.size)
         self.balance = self.scenario.balance
         cost += [self.scenario.cost(h) for h in range(grid.hours)]
         self.products = None

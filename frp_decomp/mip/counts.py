@@ -36,7 +36,7 @@ class Counts:
         # (columns, scale, MW of a unit, is leading), by hour
         parts = [(is_on[c], classes.size[c], sizes[c], large[c] & alone[c]) for c in range(len(sizes))]
         parts += [(statuses.switch_on[c], classes.size[c], sizes[c], False) for c in np.flatnonzero(several)]
-        parts.append((modes, 1, sizes.min(), False))
+        parts.append((modes, 1, 0.0, False))
         self.own = sum(len(columns) for columns, *_ in parts)  # the rest follow from these
         for group in (group for group in groups if len(group) > 1):
             columns = lp.add_columns(np.zeros(hours), classes.size[group].sum())
@@ -48,6 +48,8 @@ class Counts:
         self.scale, self.megawatts, self.leading = (
             np.repeat([part[i] for part in parts], lengths) for i in (1, 2, 3)
         )
+        self.large = self.megawatts >= _LARGE * sizes.max()
+        self.group = np.arange(len(self.columns)) >= self.own
         program = lp.highs.getLp()
         self.lower, self.upper = (
             np.rint(self.scale * np.array(side)[self.columns])

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass
 
 from frp_decomp._arrays import Bools
+from frp_decomp.mip.diving import dive
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
@@ -44,12 +45,17 @@ def improve(
     standing.take(model, Outcome(math.inf, relaxed.bound))
     report(standing.bound, standing.cost)
     if relaxed.found and standing.is_on is None:
-        standing.take(model, model.repair(relaxed.values, max(gap / 2, _DIVE_GAP)))
+        basis, dive_gap = model.lp.highs.getBasis(), max(gap / 5, _DIVE_GAP)
+        standing.take(model, dive(model, dive_gap))
+        if not standing.proves(gap):
+            near = [] if standing.is_on is None else [standing.is_on]
+            standing.take(model, model.repair(relaxed.values, dive_gap, deadline if near else math.inf, near))
+        model.lp.restore(basis)
     deadline = math.inf if standing.is_on is None else deadline
     if not by_counts:
         solve_whole(model, standing, gap, deadline, report)
         return
-    tree = Tree(model, [Node(standing.bound)], no_gains(model), standing.cost, gap)
+    tree = Tree(model, [Node(standing.bound)], no_gains(model), standing.cost, gap, standing.is_on)
     tree.explore(math.inf, deadline, standing.reporting(report))
     best = tree.solutions[-1] if tree.solutions else Outcome(math.inf, math.inf)
     standing.take(model, best._replace(bound=tree.bound))

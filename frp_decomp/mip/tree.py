@@ -8,19 +8,22 @@ first. Then it repairs the single statuses, and branches on them only where it m
 import heapq
 import itertools
 import math
+import os
 import time
 from collections.abc import Sequence
 
 import numpy as np
 
-from frp_decomp._arrays import Floats, Ints
+from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.mip.counts import fractional
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
 from frp_decomp.mip.solver import Report
 
-_TRIALS = 4  # counts at a node whose two branches are solved, to learn what branching on them gains
+_TRIALS = int(os.environ.get('TR',0))  # counts at a node whose two branches are solved, to learn what branching on them gains
+_TRIAL_WORK = int(os.environ.get('TW',50))  # simplex iterations of each
+LEAD=os.environ.get('LEAD','1')
 _REPAIR_WORK = 2000  # simplex iterations of branching that earn another repair
 _REPAIR_GAP = 0.1  # as a share of the gap to prove
 
@@ -42,10 +45,10 @@ class Tree:
     """
 
     def __init__(
-        self, model: LazyModel, nodes: Sequence[Node], gains: Floats, upper: float, gap: float
+        self, model: LazyModel, nodes: Sequence[Node], gains: Floats, upper: float, gap: float, incumbent: Bools | None = None
     ) -> None:
         self.model, self.gains, self.upper, self.gap = model, gains.copy(), upper, gap
-        self.best = upper
+        self.best, self._near = upper, [] if incumbent is None else [incumbent]
         self.solutions: list[Outcome] = []
         self._order = itertools.count()
         self._heap: list[tuple[float, int, Node, object]] = []
@@ -87,7 +90,7 @@ class Tree:
     ) -> tuple[Node | None, tuple[int, int, float] | None, bool]:
         model, counts = self.model, self.model.counts
         lower, upper = self._limit(node)
-        outcome = model.lp.solve(self._deadline, self.upper)
+        outcome = model.lp.solve(self._deadline, self._cutoff)
         if branch:
             self._learn(*branch, outcome.bound - node.bound, node.bound)
         if self._is_open(outcome):
@@ -105,10 +108,12 @@ class Tree:
             self._keep(Node(max(node.bound, outcome.objective), node.limits))
             return None, None, False
         basis = model.lp.highs.getBasis()
-        if (open_counts & counts.leading).any():
+        if LEAD != '0' and (open_counts & counts.leading).any():
             open_counts &= counts.leading
+        elif (open_counts & counts.large).any():
+            open_counts &= counts.large if LEAD == '1' else counts.large | counts.group
         elif unrepaired and model.lp.work >= self._repair_at:
-            self._accept(model.repair(outcome.values, _REPAIR_GAP * self.gap, self._deadline))
+            self._accept(model.repair(outcome.values, _REPAIR_GAP * self.gap, self._deadline, self._near))
             self._repair_at, unrepaired = model.lp.work + _REPAIR_WORK, False
             self._restore(basis)
             if not self._is_open(outcome):
@@ -123,6 +128,11 @@ class Tree:
         )
         self._keep(children[1 - side], basis)
         return children[side], (count, side, abs(below + side - values[count])), unrepaired
+
+    @property
+    def _cutoff(self) -> float:
+        """An LP ends here. A little past what is enough, so that rounding does not reopen its node."""
+        return enough(self.best, 0.9 * self.gap)
 
     def _is_open(self, outcome: Outcome) -> bool:
         return outcome.found and outcome.bound < enough(self.best, self.gap)
@@ -139,7 +149,7 @@ class Tree:
             total, trials = self.gains
             typical = (total / counts.megawatts.clip(1e-9)).sum() / max(trials.sum(), 1) or 1.0
             known = total[:, candidates] / trials[:, candidates].clip(1)
-            rate = np.where(trials[:, candidates], known, typical * counts.megawatts[candidates])
+            rate = np.where(trials[:, candidates], known, typical * counts.megawatts[candidates] * (1 + (LEAD != '1') * counts.group[candidates]))
             return np.maximum(rate * distance, 1e-7 * abs(node.bound))
 
         ranked = np.argsort(-expected().prod(axis=0), kind="stable")
@@ -149,7 +159,7 @@ class Tree:
                 limits = lower.copy(), upper.copy()
                 limits[1 - side][count] = math.floor(values[count]) + side
                 counts.limit(lp, *limits)
-                _, bound = lp.minimise(self._deadline, self.upper)
+                bound = lp.estimate(_TRIAL_WORK, self._cutoff)
                 self._learn(count, side, distance[side, i], bound - node.bound, node.bound)
                 self._restore(basis)
         gains = expected()
@@ -176,6 +186,7 @@ class Tree:
         if solution.objective < self.best:
             self.best = solution.objective
             self.solutions.append(solution)
+            self._near = [self.model.counts.commitment(solution.values)]
 
     def _keep(self, node: Node, basis: object = None) -> None:
         if node.bound < self.upper:

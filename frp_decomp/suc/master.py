@@ -33,7 +33,7 @@ class FirstStage:
         model = pyo.ConcreteModel()
         model.objective = pyo.Objective(expr=add_commitment(model, grid.with_units(classes.merged).fleet))
         matrix = Matrix(model)
-        own = np.array([matrix.by_hour(v, grid.hours) for v in (model.is_on, model.switch_on, model.switch_off)])
+        own = np.array([matrix.table(v, len(classes.size)) for v in (model.is_on, model.switch_on, model.switch_off)])
         self.lp = lp = matrix.lp
         self.counts = Counts(lp, classes, Statuses(*own[:2]), np.zeros(0, dtype=np.int64))
         self.status_cost = np.array(lp.highs.getLp().col_cost_)[own[IS_ON]]  # [class, hour], $
