@@ -24,6 +24,8 @@ from frp_decomp.results.inputs import (
     describe_job,
     gather_inputs,
 )
+from frp_decomp.results.resuming import plan_resumption
+from frp_decomp.results.stopping_rules import in_force, stricter
 from frp_decomp.results.store import Store
 from frp_decomp.settings import Settings, has_stochastic_pass
 from frp_decomp.stages import computing, on_root_only
@@ -49,16 +51,26 @@ def new_job(
 
         def begin() -> Inputs:
             inputs = gather_inputs(case, settings)
-            if isinstance(store, RunFolder):
-                held.enter_context(claim.locked(store.path))
-                if resume and (store.path / MANIFEST).exists():
-                    with files.understanding(store.path / MANIFEST):
-                        inputs = as_recorded(inputs, store.path, store.manifest(), store.settings())
-                manifest = describe(inputs) | {"jobs": [_job(settings, world)]}
-                claim.prepare(store, inputs, manifest, resume=resume, overwrite=overwrite)
+            if not isinstance(store, RunFolder):
+                return inputs
+            held.enter_context(claim.locked(store.path))
+            resuming, resumption = resume and (store.path / MANIFEST).exists(), None
+            if resuming:
+                with files.understanding(store.path / MANIFEST):
+                    inputs = as_recorded(inputs, store.path, store.manifest(), store.settings())
+            manifest = describe(inputs)
+            if resuming:
+                resumption = plan_resumption(store, inputs.settings, manifest["sha256"])
+                inputs = replace(inputs, settings=resumption.settings)
+                manifest["settings"] = inputs.settings.model_dump(mode="json")
+                for notice in resumption.notices:
+                    shown.warning(notice)
+            manifest["jobs"] = [_job(inputs.settings, world)]
+            claim.prepare(store, inputs, manifest, resumption=resumption, overwrite=overwrite)
             return inputs
 
-        yield Job(world.on_root(begin), store, world, on_root_only(progress, world), started)
+        shown = on_root_only(progress, world)
+        yield Job(world.on_root(begin), store, world, shown, started)
 
 
 @contextmanager
@@ -99,8 +111,10 @@ def _reopen(
     new_sample = now["sha256"]["realizations"] != manifest["sha256"].get("realizations")
     if new_sample and not changes:
         raise InputError(f"{run.path / 'realizations.npz'}: has changed since the run began")
-    market_options = ("methods", "market_gap", "market_time_limit")
-    new_markets = any(getattr(settings, o) != getattr(before, o) for o in market_options)
+    was, asked = in_force(before.model_dump()), in_force(settings.model_dump())
+    # Markets that are cleared also meet a looser rule, so an unfinished stage keeps them.
+    other_rules = was != asked if run.has_finished(stage) else bool(stricter(asked, was))
+    new_markets = settings.methods != before.methods or other_rules
     if overwrite or new_sample or new_markets:
         if run.has_finished(stage) and not overwrite:
             raise InputError(
@@ -114,7 +128,9 @@ def _reopen(
         run.remove("realizations.npz")
         manifest["sha256"]["realizations"] = now["sha256"]["realizations"]
     manifest |= {key: now[key] for key in ("settings", "warnings")}
-    claim.record(run, inputs, manifest | {"jobs": [*manifest["jobs"], job]})
+    claim.record(
+        run, inputs, manifest | {"jobs": [*manifest["jobs"], job | {"stopping_rules": asked}]}
+    )
     return inputs
 
 
@@ -154,4 +170,5 @@ def _require_finished(run: RunFolder, stage: str, command: str) -> None:
 
 
 def _job(settings: Settings, world: World) -> dict[str, Any]:
-    return describe_job(world.size) | {"solver": solver_version(settings)}
+    rules = in_force(settings.model_dump())
+    return describe_job(world.size) | {"solver": solver_version(settings), "stopping_rules": rules}

@@ -10,7 +10,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.readers.case import load_case
-from frp_decomp.results import arrays, files, tables
+from frp_decomp.results import arrays, files, stopping_rules, tables
 from frp_decomp.results.inputs import FORMAT_VERSION
 from frp_decomp.results.store import Store
 from frp_decomp.results.study_result import StudyResult
@@ -19,8 +19,9 @@ from frp_decomp.suc.replication import Replication
 from frp_decomp.suc.state import SearchState, SucResult
 
 MANIFEST, SUMMARY, REPORT = "run.json", "summary.json", "report.html"
+SAMPLES = {"scenarios": "scenario_file", "realizations": "realization_file"}  # with their options
 # What a resumed job may change. The samples are compared by their values, not their files.
-MAY_DIFFER = ("scenario_file", "realization_file", "threads", "gap", "time_limit", "replications")
+MAY_DIFFER = (*SAMPLES.values(), "threads", "replications", *stopping_rules.OPTIONS)
 _SEARCH, _PIECES = "checkpoint/suc.npz", "checkpoint/real_time"
 # By stage. Each list starts with the file that marks the stage as finished, and is removed first.
 STAGE_FILES = {
@@ -118,6 +119,9 @@ class RunFolder(Store):
                 del seconds["total"]
                 stored["seconds"] = seconds | {"total": round(sum(seconds.values()), 3)}
             files.write_json(path, stored)
+
+    def has_market(self, method: str) -> bool:
+        return (self.path / f"day_ahead/{method}.npz").exists()
 
     def market(self, method: str) -> DayAheadResult | None:
         return self._read_if_there(f"day_ahead/{method}.npz", arrays.day_ahead_from)

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from frp_decomp.errors import InputError
-from frp_decomp.results import files
+from frp_decomp.results import files, stopping_rules
 from frp_decomp.results.folder import MANIFEST as RUN_MANIFEST
 from frp_decomp.results.folder import RunFolder
 from frp_decomp.results.inputs import FORMAT_VERSION
-from frp_decomp.sweep.plan import FOLDER_NAME, Axes, flag, points
+from frp_decomp.results.resuming import describe_change
+from frp_decomp.results.stopping_rules import in_force, stricter
+from frp_decomp.sweep.plan import FOLDER_NAME, Axes, points
 
 MANIFEST, TABLE, PLOT, RUNS = "sweep.json", "sweep.csv", "sweep.svg", "runs"
 Identity = dict[str, dict[str, Any]]  # "settings" and "sha256", as in a run's manifest
@@ -26,13 +28,19 @@ def identity(run_manifest: dict[str, Any]) -> Identity:
     return {"settings": settings, "sha256": run_manifest["sha256"]}
 
 
+def eased(planned: Identity, now: Identity) -> list[str]:
+    """The options with a wider gap or a shorter time limit than was planned."""
+    return stricter(in_force(planned["settings"]), in_force(now["settings"]))
+
+
 def differences(planned: Identity, now: Identity) -> str:
-    """Empty if there are none."""
-    causes = [
-        f"--{flag(name)} was {_show(value)} and is {_show(now['settings'].get(name))}"
-        for name, value in planned["settings"].items()
-        if now["settings"].get(name) != value
+    """Empty if there are none. A wider gap or a shorter time limit leaves the study the same."""
+    old, new = (run["settings"] | in_force(run["settings"]) for run in (planned, now))
+    options = [
+        name for name in old if name not in stopping_rules.OPTIONS and new.get(name) != old[name]
     ]
+    options += stricter(new, old)
+    causes = [describe_change(name, old[name], new.get(name)) for name in options]
     changed = [name for name, sha in planned["sha256"].items() if now["sha256"].get(name) != sha]
     if "case" in changed:
         causes.append("the case has changed")
@@ -84,6 +92,8 @@ class SweepFolder:
                 name: {part: dict(run[part]) for part in ("settings", "sha256")}
                 for name, run in dict(manifest["runs"]).items()
             }
+            for run in runs.values():
+                in_force(run["settings"])  # here, where a damaged rule is blamed on this file
             if not axes or points(axes).keys() != runs.keys():
                 raise ValueError("its runs are not those of its values")
             if not all(map(FOLDER_NAME.fullmatch, runs)):
@@ -93,9 +103,3 @@ class SweepFolder:
     def write_plan(self, axes: Axes, runs: dict[str, Identity]) -> None:
         content = {"format_version": FORMAT_VERSION, "vary": axes, "runs": runs}
         files.write_json(self.path / MANIFEST, content)
-
-
-def _show(value: Any) -> str:
-    if isinstance(value, list):
-        return ",".join(map(str, value))
-    return "not given" if value is None else str(value)

@@ -70,15 +70,15 @@ def _enter(folder: SweepFolder, study: Study, axes: Axes, mine: list[str], resum
         if dropped := [name for name in planned if name not in every]:
             raise InputError(
                 f"{folder.path}: cannot resume without its run {dropped[0]}. Values "
-                "and seeds may be added, and nothing else changed"
+                "and seeds may be added, but not left out"
             )
         is_new = list(earlier_axes.items()) != list(axes.items())
         for name in every if is_new else mine:
             now[name] = now.get(name) or check_point(study, every[name])
             if name in planned and (causes := differences(planned[name], now[name])):
                 raise InputError(
-                    f"{folder.path}: cannot resume: {causes}. Values and seeds may be added, and "
-                    "nothing else changed"
+                    f"{folder.path}: cannot resume: {causes}. Values and seeds may be added, gaps "
+                    "widened and time limits shortened, and nothing else changed"
                 )
         if is_new:
-            folder.write_plan(axes, {name: now[name] for name in every})
+            folder.write_plan(axes, {name: planned.get(name, now[name]) for name in every})

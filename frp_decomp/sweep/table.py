@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from frp_decomp.results import files, tables
+from frp_decomp.results.folder import MANIFEST as RUN_MANIFEST
 from frp_decomp.results.folder import SUMMARY
-from frp_decomp.sweep.folder import PLOT, TABLE, SweepFolder, differences, identity
-from frp_decomp.sweep.plan import Axes, Point, points, shown
+from frp_decomp.results.stopping_rules import in_force
+from frp_decomp.sweep.folder import PLOT, TABLE, SweepFolder, differences, eased, identity
+from frp_decomp.sweep.plan import Axes, Point, flag, points, shown
 from frp_decomp.sweep.rows import Row
 
 _ESTIMATES = {"mean": "per_day", "low": "per_day_low", "high": "per_day_high"}
@@ -44,9 +46,14 @@ def _read(folder: SweepFolder) -> Collected:
         run = folder.run(name)
         if not run.has_finished("real_time"):
             continue
-        if causes := differences(planned[name], identity(run.manifest())):
+        with files.understanding(run.path / RUN_MANIFEST):
+            found = identity(run.manifest())
+            causes = differences(planned[name], found)
+        if causes:
             warnings.append(f"{run.path}: left out, since it is not the planned run: {causes}")
             continue
+        if options := ", ".join(f"--{flag(option)}" for option in eased(planned[name], found)):
+            warnings.append(f"{run.path}: was solved with a looser {options} than first planned")
         with files.understanding(run.path / SUMMARY):
             rows += _rows(name, point, files.read_json(run.path / SUMMARY))
         finished.append(name)
@@ -74,6 +81,7 @@ def _rows(name: str, point: Point, summary: dict[str, Any]) -> list[Row]:
             "warnings": len(summary["warnings"]),
             "run": name,
         }
+        | {f"asked_{option}": value for option, value in in_force(summary["settings"]).items()}
         for place, (method, totals) in enumerate(summary["methods"].items())
     ]
 

@@ -69,8 +69,8 @@ def test_a_finished_run_is_left_as_it_is(run, study, unbroken):
         ({"sigma": 0.2, "suc": "cuts"}, "--sigma was 0.1 and is 0.2; --suc was ph and is cuts"),
         ({"bid_factor": 1.1}, "--bid-factor was 1.0 and is 1.1"),
         ({"methods": ["damc"]}, "--methods was damc,damc-nf,damc-95,damc-wo and is damc"),
-        ({"gap": 0.01}, "--gap was 1e-06 and is 0.01"),
-        ({"time_limit": 5}, "--time-limit was not given and is 5.0"),
+        ({"market_gap": 1e-7}, "--market-gap was 1e-06 and is 1e-07"),
+        ({"market_time_limit": 400}, "--market-time-limit was 300.0 and is 400.0"),
     ],
 )
 def test_a_changed_setting_is_refused_by_name(run, unbroken, change, cause):

@@ -128,6 +128,24 @@ class TestResuming:
             sweep("--seeds", "1-3", "--task", 1)
         assert (stamps(out / "runs"), (out / "sweep.json").read_text(), table(out)) == before
 
+    def test_later_runs_may_stop_sooner_and_the_table_says_so(self, sweep, out, capsys):
+        sweep("--seeds", "1-3", "--task", 1)
+        before = stamps(out / "runs" / "seed-1")
+        sweep("--seeds", "1-3", "--task", 2, "--gap", 0.01, "--market-time-limit", 5)
+        assert "seed-2: was solved with a looser --gap, --market-time" in capsys.readouterr().err
+        with pytest.raises(frp.InputError, match=r"--gap was 0\.001 and is 0\.0005"):
+            sweep("--seeds", "1-3", "--resume", "--gap", 0.0005)
+        sweep("--seeds", "1-4", "--task", 4, "--market-gap", 0.02)
+        sweep("--seeds", "1-4", "--task", 3)  # as a task of the first array would
+        asked = ("asked_gap", "asked_market_gap", "asked_market_time_limit")
+        assert [[float(row[column]) for column in asked] for row in table(out)] == [
+            [0.001, 0.0001, 300],
+            [0.01, 0.0001, 5],
+            [0.001, 0.0001, 300],
+            [0.001, 0.02, 300],
+        ]
+        assert stamps(out / "runs" / "seed-1") == before
+
     def test_a_replaced_run_is_left_out(self, sweep, out, case_file, capsys):
         sweep("--seeds", "1-2", "--task", 1)
         other = frp.Settings(methods=["damc-wo"], realizations=1, seed=1)
