@@ -14,8 +14,9 @@ from frp_decomp.job import Job
 from frp_decomp.parallel import World, get_world
 from frp_decomp.progress import Progress
 from frp_decomp.readers.samples import read_sample
-from frp_decomp.results import claim, files
-from frp_decomp.results.folder import MANIFEST, RunFolder
+from frp_decomp.results import files
+from frp_decomp.results.claim import Claim, locked
+from frp_decomp.results.folder import MANIFEST, SAMPLES, RunFolder
 from frp_decomp.results.inputs import (
     Inputs,
     as_recorded,
@@ -40,7 +41,9 @@ def new_job(
     *,
     resume: bool,
     overwrite: bool,
+    last_stage: str = "real_time",
 ) -> Iterator[Job]:
+    """From a case and settings. `last_stage` tells which files the job is going to write."""
     if resume and overwrite:
         raise InputError("--resume and --overwrite contradict each other; give one")
     if (resume or overwrite) and out is None:
@@ -53,24 +56,39 @@ def new_job(
             inputs = gather_inputs(case, settings)
             if not isinstance(store, RunFolder):
                 return inputs
-            held.enter_context(claim.locked(store.path))
-            resuming, resumption = resume and (store.path / MANIFEST).exists(), None
-            if resuming:
-                with files.understanding(store.path / MANIFEST):
-                    inputs = as_recorded(inputs, store.path, store.manifest(), store.settings())
-            manifest = describe(inputs)
-            if resuming:
-                resumption = plan_resumption(store, inputs.settings, manifest["sha256"])
-                inputs = replace(inputs, settings=resumption.settings)
-                manifest["settings"] = inputs.settings.model_dump(mode="json")
-                for notice in resumption.notices:
-                    shown.warning(notice)
-            manifest["jobs"] = [_job(inputs.settings, world)]
-            claim.prepare(store, inputs, manifest, resumption=resumption, overwrite=overwrite)
+            held.enter_context(locked(store.path))
+            claim = Claim(store, inputs, _input_files(case, settings), last_stage)
+            if resume and (store.path / MANIFEST).exists():
+                return _resume(claim, world, shown)
+            claim.begin(describe(inputs) | {"jobs": [_job(settings, world)]}, overwrite=overwrite)
             return inputs
 
         shown = on_root_only(progress, world)
         yield Job(world.on_root(begin), store, world, shown, started)
+
+
+def _resume(claim: Claim, world: World, progress: Progress) -> Inputs:
+    run = claim.run
+    earlier = run.manifest()
+    with files.understanding(run.path / MANIFEST):
+        inputs = as_recorded(claim.inputs, run.path, earlier, run.settings())
+    manifest = describe(inputs)
+    plan = plan_resumption(run, inputs.settings, manifest["sha256"])
+    claim, notices = replace(claim, inputs=replace(inputs, settings=plan.settings)), plan.notices
+    replications = {
+        run.settings().replications,
+        run.replication_count(),
+        plan.settings.replications,
+    }
+    if run.has_finished("real_time") and not plan.redo_from and len(replications) == 1:
+        claim.keep()
+    else:
+        manifest["settings"] = plan.settings.model_dump(mode="json")
+        manifest["jobs"] = [*earlier["jobs"], _job(plan.settings, world)]
+        notices = notices + claim.go_on(manifest, plan.redo_from)
+    for notice in notices:
+        progress.warning(notice)
+    return claim.inputs
 
 
 @contextmanager
@@ -83,20 +101,25 @@ def later_job(
 
         def read_settings() -> Settings:
             run.manifest()  # before a lock is made in a folder that holds no run
-            held.enter_context(claim.locked(folder))
+            held.enter_context(locked(folder))
             return run.settings()
 
         settings = get_world().on_root(read_settings)
         # Real time solves no MIP, so it does not need the run's solver.
         used = settings if stage == "day_ahead" else settings.model_copy(update={"solver": "highs"})
         with computing(used) as world:
-            job = _job(used, world)
-            inputs = world.on_root(lambda: _reopen(run, stage, changes, job, overwrite))
-            yield Job(inputs, run, world, on_root_only(progress, world), started)
+            job, shown = _job(used, world), on_root_only(progress, world)
+            inputs = world.on_root(lambda: _reopen(run, stage, changes, job, shown, overwrite))
+            yield Job(inputs, run, world, shown, started)
 
 
 def _reopen(
-    run: RunFolder, stage: str, changes: dict[str, Any], job: dict[str, Any], overwrite: bool
+    run: RunFolder,
+    stage: str,
+    changes: dict[str, Any],
+    job: dict[str, Any],
+    progress: Progress,
+    overwrite: bool,
 ) -> Inputs:
     manifest, case, before = run.manifest(), run.case(), run.settings()
     inputs = _stored_inputs(run, case, before, changes)
@@ -115,23 +138,28 @@ def _reopen(
     # Markets that are cleared also meet a looser rule, so an unfinished stage keeps them.
     other_rules = was != asked if run.has_finished(stage) else bool(stricter(asked, was))
     new_markets = settings.methods != before.methods or other_rules
-    if overwrite or new_sample or new_markets:
-        if run.has_finished(stage) and not overwrite:
+    redo = overwrite or new_sample or new_markets
+    given = [Path(changes[option]) for option in SAMPLES.values() if option in changes]
+    claim = Claim(run, inputs, given, stage)
+    if run.has_finished(stage) and not overwrite:
+        if redo:
             raise InputError(
                 f"{run.path}: holds results of this stage for other options. Replace them with "
                 "--overwrite, or work on a copy of the folder"
             )
-        run.discard_from(stage)
-    elif run.has_finished(stage):
+        claim.keep()
         return inputs
-    if new_sample:
-        run.remove("realizations.npz")
-        manifest["sha256"]["realizations"] = now["sha256"]["realizations"]
+    manifest["sha256"]["realizations"] = now["sha256"]["realizations"]
     manifest |= {key: now[key] for key in ("settings", "warnings")}
-    claim.record(
-        run, inputs, manifest | {"jobs": [*manifest["jobs"], job | {"stopping_rules": asked}]}
-    )
+    manifest["jobs"].append(job | {"stopping_rules": asked})
+    for notice in claim.go_on(manifest, stage if redo else None, new_realizations=new_sample):
+        progress.warning(notice)
     return inputs
+
+
+def _input_files(case: Case, settings: Settings) -> list[Path]:
+    samples = (getattr(settings, option) for option in SAMPLES.values())
+    return [*case._input_files, *filter(None, samples)]
 
 
 def _stored_inputs(

@@ -105,7 +105,7 @@ def suc(
     with (
         naming_origin(),
         display.Terminal() as progress,
-        new_job(request.case, request.settings, out, progress, **how) as job,
+        new_job(request.case, request.settings, out, progress, **how, last_stage="suc") as job,
     ):
         summary = job.summary(job.stochastic_pass(always=True))
     display.results(summary, out)
@@ -169,7 +169,9 @@ def check(case: CaseName, **flags: Any) -> None:
 def convert(
     case: CaseName,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="A new .json or .json.gz file.")],
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the file, if convert wrote it.")
+    ] = False,
     **flags: Any,
 ) -> None:
     """Write a case as UnitCommitment.jl JSON."""

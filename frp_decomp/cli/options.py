@@ -100,7 +100,8 @@ def read_request(case: str, flags: dict[str, Any]) -> Request:
         resume, overwrite = options.pop("resume", False), options.pop("overwrite", False)
         settings = Settings(**options)
         loaded = load_case(source, **case_options)
-    loaded = replace(loaded, warnings=(*guesses, *loaded.warnings))
+    input_files = (*loaded._input_files, *[Path(case).absolute()] * bool(in_file))
+    loaded = replace(loaded, warnings=(*guesses, *loaded.warnings), _input_files=input_files)
     return Request(loaded, settings, Path(out) if out else None, resume, overwrite)
 
 

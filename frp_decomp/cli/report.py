@@ -21,9 +21,11 @@ def report_command(
     from frp_decomp.report import save_figures, write_report
     from frp_decomp.results.files import understanding
     from frp_decomp.results.folder import load_run
+    from frp_decomp.results.seal import require_replaceable
 
     def write() -> None:
         result = load_run(folder)
+        require_replaceable(folder / "report.html")  # before any figure is saved
         with understanding(folder):
             if figures is not None:
                 saved = save_figures(result, folder / "figures", format=figures)

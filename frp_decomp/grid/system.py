@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 from frp_decomp._arrays import Floats
 
@@ -173,6 +174,7 @@ class Case:
     ignored: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     _scenarios: Scenarios | None = None
+    _input_files: tuple[Path, ...] = ()  # that it was read from, so that no output replaces one
 
     @property
     def hours(self) -> int:

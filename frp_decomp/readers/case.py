@@ -4,6 +4,7 @@ import datetime
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +70,8 @@ def load_case(
         read = with_bid(read, Path(bid_file))
     if frp_file is not None:
         read = with_frp(read, Path(frp_file))
+    given = [*_files_of(tables or path), load_shape, forecast_file, bid_file, frp_file]
+    read = replace(read, _input_files=tuple(Path(file).absolute() for file in given if file))
     return with_initial_conditions(read)  # last, so that they suit the forecast that is used
 
 
@@ -80,6 +83,14 @@ def _path(case: str | os.PathLike[str]) -> Path:
             f"{os.fspath(case)}: no such file, nor a built-in case ({', '.join(BUILT_IN)})"
         )
     return Path(case)
+
+
+def _files_of(path: Path | None) -> list[Path | None]:
+    """A case's file, or those of its folder: RTS-GMLC's tables, or else the scenarios."""
+    if path is None or not path.is_dir():
+        return [path]
+    kinds = (".csv",) if source_data(path) else (".json", ".json.gz")
+    return [file for file in path.iterdir() if file.name.lower().endswith(kinds)]
 
 
 def _name(path: Path) -> str:

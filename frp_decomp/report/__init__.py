@@ -13,19 +13,33 @@ if TYPE_CHECKING:
 
 
 def write_report(result: "StudyResult", path: str | os.PathLike[str]) -> None:
-    """Write the report, one HTML file that needs no network."""
-    from frp_decomp.report.page import page
-    from frp_decomp.results.files import write_text
+    """Write the report, one HTML file that needs no network.
 
-    write_text(Path(path), page(result))
+    It replaces an earlier report. Any other file of that name, unless empty, raises `InputError`.
+    """
+    from frp_decomp.report.page import page
+    from frp_decomp.results import files, seal
+
+    target = Path(path)
+    if not files.is_empty(target):
+        seal.require_replaceable(target)
+    seal.write(target, files.encoded(f"{page(result)}\n<!-- {seal.BLANK} -->\n"))
 
 
 def save_figures(
     result: "StudyResult", folder: str | os.PathLike[str], *, format: str = "svg"
 ) -> list[Path]:
-    """Save each chart of the report in the folder, as "svg", "pdf" or "png". Gives the files."""
+    """Save each chart of the report in the folder, as "svg", "pdf" or "png". Gives the files.
+
+    They replace earlier figures. If any other file has one of their names, or a figure was edited,
+    none is saved and `InputError` is raised.
+    """
     from frp_decomp.report.contents import charts
     from frp_decomp.report.paper import require_format, save
+    from frp_decomp.results import seal
 
     require_format(format)
-    return [save(chart, Path(folder, f"{chart.name}.{format}")) for chart in charts(result)]
+    by_path = {Path(folder, f"{chart.name}.{format}"): chart for chart in charts(result)}
+    for path in by_path:
+        seal.require_replaceable(path)
+    return [save(chart, path) for path, chart in by_path.items()]

@@ -1,5 +1,6 @@
 """A chart as a Matplotlib figure, the width of a page."""
 
+import io
 import math
 import warnings
 from pathlib import Path
@@ -12,10 +13,14 @@ from matplotlib.ticker import MaxNLocator
 
 from frp_decomp.errors import InputError
 from frp_decomp.report.chart import Bars, Chart, Dot, Line, Panel, shortened
-from frp_decomp.results.files import replacing
+from frp_decomp.results import seal
 
 # Without a date, a figure's bytes depend on the results alone.
-_METADATA: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_METADATA: dict[str, Any] = {
+    "svg": {"Date": None, "Creator": seal.BLANK},
+    "pdf": {"CreationDate": None, "Creator": seal.BLANK},
+    "png": {"Software": seal.BLANK},
+}
 _WIDTH = 7.2  # inches
 _PIXEL = 1 / 130  # inches
 _STYLE: dict[Any, Any] = {
@@ -41,11 +46,13 @@ def require_format(kind: str) -> None:
 
 
 def save(chart: Chart, path: Path) -> Path:
-    kind = path.suffix[1:]
-    with mpl.rc_context(_STYLE), warnings.catch_warnings(), replacing(path) as file:
+    kind, file = path.suffix[1:], io.BytesIO()
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
         if kind == "svg":  # its viewer finds the font
             warnings.filterwarnings("ignore", "Glyph .* missing from")
         _figure(chart).savefig(file, format=kind, dpi=200, metadata=_METADATA[kind])
+    seal.require_replaceable(path)
+    seal.write(path, file.getvalue())
     return path
 
 

@@ -1,7 +1,6 @@
 """The run folder. docs/run-folder.md lists its files."""
 
 import os
-import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,10 @@ from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.readers.case import load_case
+from frp_decomp.readers.study_file import study_file_text
 from frp_decomp.results import arrays, files, stopping_rules, tables
 from frp_decomp.results.inputs import FORMAT_VERSION
+from frp_decomp.results.own_files import OwnFiles
 from frp_decomp.results.store import Store
 from frp_decomp.results.study_result import StudyResult
 from frp_decomp.settings import OptionError, Settings
@@ -19,24 +20,46 @@ from frp_decomp.suc.replication import Replication
 from frp_decomp.suc.state import SearchState, SucResult
 
 MANIFEST, SUMMARY, REPORT = "run.json", "summary.json", "report.html"
+CASE, STUDY = "case.json", "study.toml"
 SAMPLES = {"scenarios": "scenario_file", "realizations": "realization_file"}  # with their options
 # What a resumed job may change. The samples are compared by their values, not their files.
 MAY_DIFFER = (*SAMPLES.values(), "threads", "replications", *stopping_rules.OPTIONS)
-_SEARCH, _PIECES = "checkpoint/suc.npz", "checkpoint/real_time"
+SEARCH, PIECES = "checkpoint/suc.npz", "checkpoint/real_time"
+SUBFOLDERS = ("replications", "day_ahead", "real_time", "settlement", "checkpoint", PIECES)
 # By stage. Each list starts with the file that marks the stage as finished, and is removed first.
 STAGE_FILES = {
     "suc": ["suc.json", "suc.npz", "replications", *(f"{name}.csv" for name in tables.OF_SUC)],
     "day_ahead": ["day_ahead.json", "day_ahead", *(f"{n}.csv" for n in tables.OF_DAY_AHEAD)],
     "real_time": [
-        *(SUMMARY, REPORT, "real_time", "settlement", _PIECES),
+        *(SUMMARY, REPORT, "real_time", "settlement", PIECES),
         *(f"{name}.csv" for name in tables.OF_REAL_TIME),
     ],
 }
 
 
+def files_from(stage: str) -> list[str]:
+    """The files and folders of that stage and the later ones, in the order in which to remove them.
+
+    The search's checkpoint is not among them.
+    """
+    stages = list(STAGE_FILES)
+    return [
+        name for later in reversed(stages[stages.index(stage) :]) for name in STAGE_FILES[later]
+    ]
+
+
+def study_text(settings: dict[str, Any]) -> str:
+    """The study file of a run with those settings, as in its manifest. It names the own copies."""
+    options = {"case": CASE, **settings, "errors": None}
+    for name, option in SAMPLES.items():
+        is_data = settings[option] or settings["errors"] == "history"
+        options[option] = f"{name}.npz" if is_data else None
+    return study_file_text(options)
+
+
 class RunFolder(Store):
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self.own = path, OwnFiles(path)
 
     def manifest(self) -> dict[str, Any]:
         path = self.path / MANIFEST
@@ -64,31 +87,16 @@ class RunFolder(Store):
         about = self.manifest()["case"]
         with files.understanding(self.path / MANIFEST):
             name, ignored = about["name"], tuple(about["ignored"])
-        return replace(load_case(self.path / "case.json"), name=name, ignored=ignored, warnings=())
+        return replace(load_case(self.path / CASE), name=name, ignored=ignored, warnings=())
 
     def has_finished(self, stage: str) -> bool:
         return (self.path / STAGE_FILES[stage][0]).is_file()
 
-    def discard_from(self, stage: str) -> None:
-        """Remove that stage's results and all later ones, but not the search's checkpoint."""
-        for later in reversed(STAGE_FILES):
-            for name in STAGE_FILES[later]:
-                self.remove(name)
-            if later == stage:
-                return
-
-    def remove(self, name: str) -> None:
-        path = self.path / name
-        if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
-
     def search(self) -> SearchState | None:
-        return self._read_if_there(_SEARCH, arrays.search_from)
+        return self._read_if_there(SEARCH, arrays.search_from)
 
     def save_search(self, state: SearchState) -> None:
-        files.write_arrays(self.path / _SEARCH, arrays.flatten(state), compress=False)
+        self._write(SEARCH, state, compress=False)
 
     def suc(self) -> SucResult | None:
         return self._read("suc.npz", arrays.suc_from) if self.has_finished("suc") else None
@@ -96,7 +104,7 @@ class RunFolder(Store):
     def save_suc(self, suc: SucResult, summary: dict[str, Any]) -> None:
         self._write("suc.npz", suc)
         self._write_tables(tables.of_suc(tuple(summary["suc"]["commitment"]), suc))
-        files.write_json(self.path / "suc.json", summary)
+        self.own.write_json("suc.json", summary)
 
     def replication(self, number: int) -> Replication | None:
         path = self.path / f"replications/{number}.json"
@@ -106,10 +114,10 @@ class RunFolder(Store):
             return Replication(**{k: float(v) for k, v in dict(files.read_json(path)).items()})
 
     def save_replication(self, number: int, replication: Replication) -> None:
-        files.write_json(self.path / f"replications/{number}.json", asdict(replication))
+        self.own.write_json(f"replications/{number}.json", asdict(replication))
 
     def add_replications(self, summary: dict[str, Any]) -> None:
-        self.remove(REPORT)
+        self.own.remove([REPORT])
         for stage in filter(self.has_finished, STAGE_FILES):
             path = self.path / STAGE_FILES[stage][0]
             with files.understanding(path):
@@ -118,7 +126,7 @@ class RunFolder(Store):
                 seconds = stored["seconds"] | {"replications": summary["seconds"]["replications"]}
                 del seconds["total"]
                 stored["seconds"] = seconds | {"total": round(sum(seconds.values()), 3)}
-            files.write_json(path, stored)
+            self.own.write_json(path.name, stored)
 
     def has_market(self, method: str) -> bool:
         return (self.path / f"day_ahead/{method}.npz").exists()
@@ -131,21 +139,26 @@ class RunFolder(Store):
 
     def save_clearing(self, result: StudyResult) -> None:
         self._write_tables(tables.of_day_ahead(result.case, result.day_ahead))
-        files.write_json(self.path / "day_ahead.json", result.summary)
+        self.own.write_json("day_ahead.json", result.summary)
 
     def finished_pieces(self) -> dict[str, RealTimeResult]:
-        names = [path.stem for path in (self.path / _PIECES).glob("*.npz")]
-        return {name: self._read(f"{_PIECES}/{name}.npz", arrays.real_time_from) for name in names}
+        names = self.own.among([PIECES])
+        return {Path(name).stem: self._read(name, arrays.real_time_from) for name in names}
 
     def save_piece(self, name: str, piece: RealTimeResult) -> None:
-        path = self.path / _PIECES / f"{name}.npz"
-        files.write_arrays(path, arrays.flatten(piece), compress=False)
+        self._write(f"{PIECES}/{name}.npz", piece, compress=False)
 
     def earlier_summary(self) -> dict[str, Any]:
         for stage in reversed(STAGE_FILES):
             if self.has_finished(stage):
-                return files.read_json(self.path / STAGE_FILES[stage][0])
+                return self.summary_in(STAGE_FILES[stage][0])
         return {}
+
+    def summary_in(self, name: str) -> dict[str, Any]:
+        summary = files.read_json(self.path / name)
+        if not isinstance(summary, dict) or not {"settings", "seconds", "suc"} <= summary.keys():
+            raise InputError(f"{self.path / name}: damaged, or not the summary of a run")
+        return summary
 
     def save_details(self, result: StudyResult) -> None:
         for method in result.real_time:
@@ -156,8 +169,8 @@ class RunFolder(Store):
         )
 
     def save_summary(self, summary: dict[str, Any]) -> None:
-        files.write_json(self.path / SUMMARY, summary)
-        self.remove(_PIECES)
+        self.own.write_json(SUMMARY, summary)
+        self.own.remove([PIECES])
 
     def missing_report(self) -> Path | None:
         return None if (self.path / REPORT).is_file() else self.path / REPORT
@@ -190,12 +203,13 @@ class RunFolder(Store):
     def _read_if_there(self, name: str, build: Any) -> Any:
         return self._read(name, build) if (self.path / name).exists() else None
 
-    def _write(self, name: str, result: Any) -> None:
-        files.write_arrays(self.path / name, arrays.flatten(result))
+    def _write(self, name: str, result: Any, *, compress: bool = True) -> None:
+        with self.own.writing(name) as file:
+            files.write_arrays(file, arrays.flatten(result), compress=compress)
 
     def _write_tables(self, named: dict[str, tables.Table]) -> None:
         for name, table in named.items():
-            files.write_text(self.path / f"{name}.csv", tables.csv_text(table))
+            self.own.write_text(f"{name}.csv", tables.csv_text(table))
 
 
 def load_run(folder: str | os.PathLike[str]) -> StudyResult:

@@ -1,5 +1,6 @@
 """The sweep folder, which several jobs share. docs/sweep.md lists its files."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +11,13 @@ from frp_decomp.results import files, stopping_rules
 from frp_decomp.results.folder import MANIFEST as RUN_MANIFEST
 from frp_decomp.results.folder import RunFolder
 from frp_decomp.results.inputs import FORMAT_VERSION
+from frp_decomp.results.own_files import OwnFiles
 from frp_decomp.results.resuming import describe_change
 from frp_decomp.results.stopping_rules import in_force, stricter
 from frp_decomp.sweep.plan import FOLDER_NAME, Axes, points
 
 MANIFEST, TABLE, PLOT, RUNS = "sweep.json", "sweep.csv", "sweep.svg", "runs"
+_TABLE_HEADER = re.compile(rb"[\w,]*method,days,[\w,]*,seconds,warnings,run(,asked_\w+)*\n")
 Identity = dict[str, dict[str, Any]]  # "settings" and "sha256", as in a run's manifest
 
 
@@ -49,7 +52,7 @@ def differences(planned: Identity, now: Identity) -> str:
 
 class SweepFolder:
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self.own = path, OwnFiles(path)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -78,7 +81,7 @@ class SweepFolder:
 
     def refuse_foreign_files(self) -> None:
         for name in (RUN_MANIFEST, TABLE, PLOT, RUNS):
-            if (self.path / name).exists():
+            if files.is_taken(self.path / name):
                 raise InputError(f"{self.path}: holds no sweep, but has {name}; choose another")
 
     def read_plan(self) -> tuple[Axes, dict[str, Identity]]:
@@ -102,4 +105,22 @@ class SweepFolder:
 
     def write_plan(self, axes: Axes, runs: dict[str, Identity]) -> None:
         content = {"format_version": FORMAT_VERSION, "vary": axes, "runs": runs}
-        files.write_json(self.path / MANIFEST, content)
+        self.claim(MANIFEST)
+        self.own.write_json(MANIFEST, content)
+
+    def claim(self, *more: str) -> None:
+        """Refuse a user's file in place of the table, the plot or those. Needs the lock."""
+        if not self.own.has_record():
+            self.own.adopt(self._unrecorded_files())
+        for name in (TABLE, PLOT, *more):
+            self.own.require_replaceable(name)
+        self.own.keep_record()
+
+    def _unrecorded_files(self) -> Iterator[str]:
+        """Of a sweep without a record. The plan has been read by now, so it is a plan."""
+        if files.is_plain_file(self.path / MANIFEST):
+            yield MANIFEST
+        if files.is_plain_file(table := self.path / TABLE):
+            with files.understanding(table):
+                if _TABLE_HEADER.match(table.read_bytes()):
+                    yield TABLE

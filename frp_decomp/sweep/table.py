@@ -27,11 +27,11 @@ def collect(folder: SweepFolder, *, plot: bool) -> Collected:
     """Read and write under one lock, so that the last task to write has seen all the others."""
     with folder.locked():
         collected = _read(folder)
+        folder.claim()
         if not collected.rows:
-            for name in (TABLE, PLOT):
-                (folder.path / name).unlink(missing_ok=True)
+            folder.own.remove([TABLE, PLOT])
             return collected
-        files.write_text(folder.path / TABLE, tables.csv_text(_columns(collected)))
+        folder.own.write_text(TABLE, tables.csv_text(_columns(collected)))
         if plot:
             from frp_decomp.sweep.plot import save_plot
 
