@@ -1,5 +1,6 @@
 """The commands. Each imports the heavy modules itself, so that --help answers at once."""
 
+import functools
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +17,7 @@ from frp_decomp.cli.options import (
     read_request,
     with_settings,
 )
+from frp_decomp.cli.repeats import WarningOfRepeats
 from frp_decomp.cli.report import report_command
 from frp_decomp.cli.sweep import sweep
 from frp_decomp.settings import Settings
@@ -26,6 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+command = functools.partial(app.command, cls=WarningOfRepeats)
 
 CaseName = Annotated[
     str,
@@ -61,7 +64,7 @@ def _frp_decomp(
     """
 
 
-@app.command()
+@command()
 @with_settings([*CASE_OPTIONS, *Settings.model_fields])
 def run(
     case: CaseName,
@@ -87,7 +90,7 @@ def run(
     display.results(result.summary, out)
 
 
-@app.command()
+@command()
 @with_settings([*CASE_OPTIONS, *Settings.model_fields])
 def suc(
     case: CaseName,
@@ -111,7 +114,7 @@ def suc(
     display.results(summary, out)
 
 
-@app.command()
+@command()
 @with_settings(["methods", "market_gap", "market_time_limit"], show_defaults=False)
 def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
     """Clear the day-ahead market of each method. Then: evaluate DIR."""
@@ -131,7 +134,7 @@ def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
     display.results(result.summary, folder)
 
 
-@app.command()
+@command()
 @with_settings(["realizations", "realization_file"], show_defaults=False)
 def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
     """Simulate real time under each cleared market, and settle."""
@@ -149,7 +152,7 @@ def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
     display.results(result.summary, folder)
 
 
-@app.command()
+@command()
 @with_settings([*CASE_OPTIONS, *Settings.model_fields])
 def check(case: CaseName, **flags: Any) -> None:
     """Read a case, its options and its samples, and solve nothing."""
@@ -164,7 +167,7 @@ def check(case: CaseName, **flags: Any) -> None:
     display.inputs(gather_inputs(request.case, request.settings))
 
 
-@app.command()
+@command()
 @with_settings(CASE_OPTIONS)
 def convert(
     case: CaseName,
@@ -185,11 +188,11 @@ def convert(
     print(f"Wrote {out}")
 
 
-app.command("report")(report_command)
-app.command()(sweep)
+command("report")(report_command)
+command()(sweep)
 
 
-@app.command()
+@command()
 def audit(folder: Folder) -> None:
     """Re-check a finished run from its files alone. Exits 1 on a violation."""
     from frp_decomp.audit import audit_run
@@ -201,7 +204,7 @@ def audit(folder: Folder) -> None:
         raise typer.Exit(1)
 
 
-@app.command()
+@command()
 def cases() -> None:
     """List the built-in cases."""
     from frp_decomp.readers.case import BUILT_IN, load_case
