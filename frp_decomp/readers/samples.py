@@ -45,7 +45,6 @@ def make_sample(
     case: Case,
     settings: Settings,
     net_load: ArrayLike,
-    *,
     availability: ArrayLike | None = None,
     probability: ArrayLike | None = None,
 ) -> Sample:
