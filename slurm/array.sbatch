@@ -1,13 +1,10 @@
 #!/bin/bash
 # A study for each task of an array, each in its own folder in DIR, and requeued on its own.
 #
-#   sbatch --array=1-20 slurm/array.sbatch seeds DIR CASE [options of frp-decomp run]
-#   sbatch --array=1-3 slurm/array.sbatch studies DIR a.toml b.toml c.toml [options]
+#   sbatch --array=1-20 --ntasks=4 slurm/array.sbatch seeds DIR CASE [options of frp-decomp run]
+#   sbatch --array=1-3 --ntasks=4 slurm/array.sbatch studies DIR a.toml b.toml c.toml [options]
 #
 #SBATCH --job-name=frp-array
-#SBATCH --ntasks=4
-#SBATCH --cpus-per-task=1
-#SBATCH --mem-per-cpu=2G
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

@@ -22,6 +22,20 @@ most_requeues=${FRP_MAX_REQUEUES:-10}
 [[ $most_requeues =~ ^(0|[1-9][0-9]*)$ ]] ||
     fail "FRP_MAX_REQUEUES: $most_requeues is not a whole number"
 
+# The scripts ask for no tasks or memory: sbatch would add their #SBATCH lines to a size that the
+# user gives in other terms, such as --mem or --ntasks-per-node, instead of overriding them.
+# Slurm sets SLURM_NTASKS only for some of those terms, but always lists the tasks, as in 32(x3),4.
+if [[ -z ${SLURM_NTASKS:-} ]]; then
+    export SLURM_NTASKS=0
+    IFS=, read -ra groups <<<"${SLURM_TASKS_PER_NODE:-1}"
+    for group in "${groups[@]}"; do
+        [[ $group =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] ||
+            fail "SLURM_TASKS_PER_NODE: $group is not a number of tasks; give sbatch --ntasks"
+        SLURM_NTASKS=$((SLURM_NTASKS + BASH_REMATCH[1] * ${BASH_REMATCH[3]:-1}))
+    done
+    ((SLURM_NTASKS > 1)) || echo "warning: the job has one task; sbatch --ntasks gives it more" >&2
+fi
+
 # A rank's CPUs go to its MIP solver. The matrix products are too small to gain from threads.
 threads=${SLURM_CPUS_PER_TASK:-1}
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
@@ -58,8 +72,16 @@ run_or_requeue() {
     exit $status
 }
 
+# Usage: run_on_all_tasks COMMAND [arguments of frp-decomp COMMAND]
+run_on_all_tasks() {
+    local word own=(--threads "$threads")
+    for word; do
+        [[ ${word%%=*} != --threads ]] || own=()
+    done
+    run_or_requeue USR1 "${launcher[@]}" -n "$SLURM_NTASKS" frp-decomp "$1" "${own[@]}" "${@:2}"
+}
+
 # Usage: run_study CASE [options]
 run_study() {
-    run_or_requeue USR1 "${launcher[@]}" -n "${SLURM_NTASKS:-1}" \
-        frp-decomp run --threads "$threads" --resume "$@"
+    run_on_all_tasks run --resume "$@"
 }

@@ -1,12 +1,9 @@
 #!/bin/bash
 # The scaling experiments, on 1, 2, 4 ... of the job's tasks. A requeued job skips finished runs.
 #
-#   sbatch --account=A --partition=P slurm/scaling.sbatch --out DIR [options of scripts/scaling]
+#   sbatch --ntasks=16 --mem-per-cpu=2G slurm/scaling.sbatch --out DIR [options of scripts/scaling]
 #
 #SBATCH --job-name=frp-scaling
-#SBATCH --ntasks=16
-#SBATCH --cpus-per-task=1
-#SBATCH --mem-per-cpu=2G
 #SBATCH --time=08:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

@@ -1,12 +1,9 @@
 #!/bin/bash
 # One study, which is requeued and resumed until it is finished.
 #
-#   sbatch --account=A --partition=P slurm/study.sbatch CASE --out DIR [options of frp-decomp run]
+#   sbatch --ntasks=10 --mem-per-cpu=2G slurm/study.sbatch CASE --out DIR [options of frp-decomp run]
 #
 #SBATCH --job-name=frp-study
-#SBATCH --ntasks=10
-#SBATCH --cpus-per-task=1
-#SBATCH --mem-per-cpu=2G
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

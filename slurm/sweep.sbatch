@@ -1,14 +1,11 @@
 #!/bin/bash
 # A sweep, with one run for each task of an array. Each task is requeued on its own.
 #
-#   sbatch --array=1-N slurm/sweep.sbatch CASE --out DIR --vary OPTION=A,B [options of frp-decomp sweep]
+#   sbatch --array=1-N --ntasks=4 slurm/sweep.sbatch CASE --out DIR --vary OPTION=A,B [options]
 #
 # frp-decomp sweep with the same arguments and --list numbers the runs from 1 to N.
 #
 #SBATCH --job-name=frp-sweep
-#SBATCH --ntasks=4
-#SBATCH --cpus-per-task=1
-#SBATCH --mem-per-cpu=2G
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue
@@ -26,5 +23,4 @@ for word; do
     [[ ${word%%=*} != --task ]] || fail "--task is set by the array; leave it out"
 done
 
-run_or_requeue USR1 "${launcher[@]}" -n "${SLURM_NTASKS:-1}" \
-    frp-decomp sweep --threads "$threads" --task "$SLURM_ARRAY_TASK_ID" "$@"
+run_on_all_tasks sweep --task "$SLURM_ARRAY_TASK_ID" "$@"
