@@ -1,18 +1,23 @@
 """The sweep folder, which several jobs share. docs/sweep.md lists its files."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from frp_decomp.errors import InputError
-from frp_decomp.results import files
+from frp_decomp.results import files, stopping_rules
 from frp_decomp.results.folder import MANIFEST as RUN_MANIFEST
 from frp_decomp.results.folder import RunFolder
 from frp_decomp.results.inputs import FORMAT_VERSION
-from frp_decomp.sweep.plan import FOLDER_NAME, Axes, flag, points
+from frp_decomp.results.own_files import OwnFiles
+from frp_decomp.results.resuming import describe_change
+from frp_decomp.results.stopping_rules import in_force, stricter
+from frp_decomp.sweep.plan import FOLDER_NAME, Axes, points
 
 MANIFEST, TABLE, PLOT, RUNS = "sweep.json", "sweep.csv", "sweep.svg", "runs"
+_TABLE_HEADER = re.compile(rb"[\w,]*method,days,[\w,]*,seconds,warnings,run(,asked_\w+)*\n")
 Identity = dict[str, dict[str, Any]]  # "settings" and "sha256", as in a run's manifest
 
 
@@ -26,13 +31,19 @@ def identity(run_manifest: dict[str, Any]) -> Identity:
     return {"settings": settings, "sha256": run_manifest["sha256"]}
 
 
+def eased(planned: Identity, now: Identity) -> list[str]:
+    """The options with a wider gap or a shorter time limit than was planned."""
+    return stricter(in_force(planned["settings"]), in_force(now["settings"]))
+
+
 def differences(planned: Identity, now: Identity) -> str:
-    """Empty if there are none."""
-    causes = [
-        f"--{flag(name)} was {_show(value)} and is {_show(now['settings'].get(name))}"
-        for name, value in planned["settings"].items()
-        if now["settings"].get(name) != value
+    """Empty if there are none. A wider gap or a shorter time limit leaves the study the same."""
+    old, new = (run["settings"] | in_force(run["settings"]) for run in (planned, now))
+    options = [
+        name for name in old if name not in stopping_rules.OPTIONS and new.get(name) != old[name]
     ]
+    options += stricter(new, old)
+    causes = [describe_change(name, old[name], new.get(name)) for name in options]
     changed = [name for name, sha in planned["sha256"].items() if now["sha256"].get(name) != sha]
     if "case" in changed:
         causes.append("the case has changed")
@@ -41,7 +52,7 @@ def differences(planned: Identity, now: Identity) -> str:
 
 class SweepFolder:
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self.own = path, OwnFiles(path)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -70,7 +81,7 @@ class SweepFolder:
 
     def refuse_foreign_files(self) -> None:
         for name in (RUN_MANIFEST, TABLE, PLOT, RUNS):
-            if (self.path / name).exists():
+            if files.is_taken(self.path / name):
                 raise InputError(f"{self.path}: holds no sweep, but has {name}; choose another")
 
     def read_plan(self) -> tuple[Axes, dict[str, Identity]]:
@@ -84,6 +95,8 @@ class SweepFolder:
                 name: {part: dict(run[part]) for part in ("settings", "sha256")}
                 for name, run in dict(manifest["runs"]).items()
             }
+            for run in runs.values():
+                in_force(run["settings"])  # here, where a damaged rule is blamed on this file
             if not axes or points(axes).keys() != runs.keys():
                 raise ValueError("its runs are not those of its values")
             if not all(map(FOLDER_NAME.fullmatch, runs)):
@@ -92,10 +105,22 @@ class SweepFolder:
 
     def write_plan(self, axes: Axes, runs: dict[str, Identity]) -> None:
         content = {"format_version": FORMAT_VERSION, "vary": axes, "runs": runs}
-        files.write_json(self.path / MANIFEST, content)
+        self.claim(MANIFEST)
+        self.own.write_json(MANIFEST, content)
 
+    def claim(self, *more: str) -> None:
+        """Refuse a user's file in place of the table, the plot or those. Needs the lock."""
+        if not self.own.has_record():
+            self.own.adopt(self._unrecorded_files())
+        for name in (TABLE, PLOT, *more):
+            self.own.require_replaceable(name)
+        self.own.keep_record()
 
-def _show(value: Any) -> str:
-    if isinstance(value, list):
-        return ",".join(map(str, value))
-    return "not given" if value is None else str(value)
+    def _unrecorded_files(self) -> Iterator[str]:
+        """Of a sweep without a record. The plan has been read by now, so it is a plan."""
+        if files.is_plain_file(self.path / MANIFEST):
+            yield MANIFEST
+        if files.is_plain_file(table := self.path / TABLE):
+            with files.understanding(table):
+                if _TABLE_HEADER.match(table.read_bytes()):
+                    yield TABLE
