@@ -10,7 +10,6 @@ from threadpoolctl import threadpool_limits
 from frp_decomp._arrays import Bools
 from frp_decomp._highs import thread_pool
 from frp_decomp.errors import InputError
-from frp_decomp.mip.solver import require_solver
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
 from frp_decomp.markets.day_ahead import Offer, clear
@@ -19,6 +18,7 @@ from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settleme
 from frp_decomp.markets.real_time import PieceStore, simulate
 from frp_decomp.markets.requirements import Requirements, from_served_net_load
 from frp_decomp.markets.settlement import settle_units
+from frp_decomp.mip.solver import require_solver
 from frp_decomp.parallel import World, get_world, require_matching_launcher
 from frp_decomp.progress import Progress
 from frp_decomp.settings import Settings

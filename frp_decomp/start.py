@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from frp_decomp.errors import InputError
-from frp_decomp.mip.solver import solver_version
 from frp_decomp.grid.system import Case
 from frp_decomp.job import Job
+from frp_decomp.mip.solver import solver_version
 from frp_decomp.parallel import World, get_world
 from frp_decomp.progress import Progress
 from frp_decomp.readers.samples import read_sample

@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from frp_decomp.suc.cluster_model import ClusterModel
 
 import frp_decomp as frp
 from frp_decomp.dispatch.lp import DispatchLP
@@ -12,7 +13,6 @@ from frp_decomp.parallel import World
 from frp_decomp.readers.case import load_case
 from frp_decomp.readers.ucjl_writer import ucjl_text
 from frp_decomp.settings import Settings
-from frp_decomp.suc.cluster_model import ClusterModel
 from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms, price_cuts
 from frp_decomp.suc.evaluation import Evaluator
 from frp_decomp.suc.solve import run_suc

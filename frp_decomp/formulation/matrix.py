@@ -42,9 +42,15 @@ class Matrix:
             variables += linear.linear_vars
             entries += linear.linear_coefs
             ends.append(len(entries))
-        columns, values, first = self.columns(variables), np.array(entries), self.lp.highs.getNumRow()
+        columns, values, first = (
+            self.columns(variables),
+            np.array(entries),
+            self.lp.highs.getNumRow(),
+        )
         spans = map(slice, ends, ends[1:])
-        self.lp.add_rows([Row(*side, columns[at], values[at]) for side, at in zip(sides, spans, strict=True)])
+        self.lp.add_rows(
+            [Row(*side, columns[at], values[at]) for side, at in zip(sides, spans, strict=True)]
+        )
         self._row += range(first, first + len(sides))
 
     def columns(self, variables: Sequence[Any]) -> Ints:

@@ -28,6 +28,8 @@ class Problem(LazyModel):
         self.matrix = matrix = Matrix(model)
         self.lp, units = matrix.lp, len(classes.size)
         statuses = Statuses(matrix.table(model.is_on, units), matrix.table(model.switch_on, units))
+        for balance in balances:  # a variable that is in no row yet needs its column too
+            matrix.columns(list(balance.block.injection.values()))
         self.counts = Counts(self.lp, classes, statuses, matrix.columns(list(model.modes.values())))
 
     def add_broken_rows(self, values: Floats) -> bool:

@@ -100,7 +100,9 @@ class ReserveProducts:
         """
         model, fleet, (h, k) = self.block.model(), self.grid.fleet, divmod(t, per_hour)
         start = max(limit - float(fleet.start_room[g, h]), 0) * (k == 0)
-        stop = max(limit - float(fleet.stop_room[g, h]), 0) * (k + 1 == per_hour and h + 1 < fleet.hours)
+        stop = max(limit - float(fleet.stop_room[g, h]), 0) * (
+            k + 1 == per_hour and h + 1 < fleet.hours
+        )
         most = limit * model.is_on[g, h] - start * model.switch_on[g, h]
         if stop and fleet.units[g].min_uptime > 1:  # or it could lose both
             most -= stop * model.switch_off[g, h + 1]

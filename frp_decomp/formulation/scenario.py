@@ -13,7 +13,6 @@ from frp_decomp.formulation.storage import StorageLevels
 from frp_decomp.grid.arrays import Grid
 
 
-
 @dataclass(frozen=True)
 class Scenario:
     fuel: list[Any]

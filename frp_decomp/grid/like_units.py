@@ -53,7 +53,9 @@ class UnitClasses:
         """A commitment [unit, hour] with those counts [class, hour], within the minimum times."""
         is_on = running[self.of] > 0
         for c in np.flatnonzero(self.size > 1):
-            is_on[self.members[c]] = _schedules(self.examples[c], self.size[c], running[c], starting[c])
+            is_on[self.members[c]] = _schedules(
+                self.examples[c], self.size[c], running[c], starting[c]
+            )
         return is_on
 
     def like_groups(self) -> list[list[int]]:
@@ -99,7 +101,10 @@ def _times(unit: ThermalUnit, count: int) -> ThermalUnit:
 def _schedules(unit: ThermalUnit, count: int, running: Ints, starting: Ints) -> Bools:
     """Of those that may, the unit that switched last goes first: it is the cheapest to start."""
     is_on = np.zeros((count, len(running)), dtype=bool)
-    status, since = np.full(count, unit.initial_status > 0), np.full(count, -abs(unit.initial_status))
+    status, since = (
+        np.full(count, unit.initial_status > 0),
+        np.full(count, -abs(unit.initial_status)),
+    )
     for hour, (wanted, starts) in enumerate(zip(running, starting, strict=True)):
         stops = status.sum() + starts - wanted
         latest = np.argsort(-since, kind="stable")

@@ -15,11 +15,11 @@ from frp_decomp.formulation.ramping import RampingProducts
 from frp_decomp.formulation.scenario import exact_scenario
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
+from frp_decomp.markets.outcomes import DayAheadResult
+from frp_decomp.markets.requirements import Requirements
 from frp_decomp.mip.improving import Standing, improve
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.solver import Report, uses_highs
-from frp_decomp.markets.outcomes import DayAheadResult
-from frp_decomp.markets.requirements import Requirements
 from frp_decomp.progress import relative_gap
 from frp_decomp.settings import Settings
 
@@ -57,7 +57,11 @@ def market_gap(settings: Settings) -> float:
 
 
 def clear(
-    grid: Grid, conditions: Floats, offer: Offer, settings: Settings, report: Report = lambda *_: None
+    grid: Grid,
+    conditions: Floats,
+    offer: Offer,
+    settings: Settings,
+    report: Report = lambda *_: None,
 ) -> DayAheadResult:
     """Clear the market for the hourly `conditions` of `grid.injectors`.
 
@@ -103,7 +107,8 @@ class _Market:
         model.market = pyo.Block()
         self.scenario = exact_scenario(model.market, grid, conditions)
         self.scenario.storage.add_modes()
-        if os.environ.get('MIR','1')=='1' and not classes.are_single: self.scenario.reserves.add_rounding_rows(classes.size)
+        if os.environ.get("MIR", "1") == "1" and not classes.are_single:
+            self.scenario.reserves.add_rounding_rows(classes.size)
         self.balance = self.scenario.balance
         cost += [self.scenario.cost(h) for h in range(grid.hours)]
         self.products = None

@@ -34,14 +34,21 @@ class Counts:
         alone = np.isin(np.arange(len(sizes)), [group[0] for group in groups if len(group) == 1])
         self.has_like_units = any(large[g[0]] and classes.size[g].sum() > 1 for g in groups)
         # (columns, scale, MW of a unit, is leading), by hour
-        parts = [(is_on[c], classes.size[c], sizes[c], large[c] & alone[c]) for c in range(len(sizes))]
-        parts += [(statuses.switch_on[c], classes.size[c], sizes[c], False) for c in np.flatnonzero(several)]
+        parts = [
+            (is_on[c], classes.size[c], sizes[c], large[c] & alone[c]) for c in range(len(sizes))
+        ]
+        parts += [
+            (statuses.switch_on[c], classes.size[c], sizes[c], False)
+            for c in np.flatnonzero(several)
+        ]
         parts.append((modes, 1, 0.0, False))
         self.own = sum(len(columns) for columns, *_ in parts)  # the rest follow from these
         for group in (group for group in groups if len(group) > 1):
             columns = lp.add_columns(np.zeros(hours), classes.size[group].sum())
             entries = np.append(classes.size[group], -1.0)
-            lp.add_rows([Row(0, 0, np.append(is_on[group, h], columns[h]), entries) for h in range(hours)])
+            lp.add_rows(
+                [Row(0, 0, np.append(is_on[group, h], columns[h]), entries) for h in range(hours)]
+            )
             parts.append((columns, 1, sizes[group[0]], large[group[0]]))
         self.columns = np.concatenate([columns for columns, *_ in parts])
         lengths = [len(columns) for columns, *_ in parts]

@@ -14,7 +14,11 @@ _DEAR = 3  # a rounding that costs this multiple of the gap is compared with the
 
 
 def dive(
-    model: LazyModel, gap: float, deadline: float = math.inf, near: Sequence[Bools] = (), up_from: float = 0.5
+    model: LazyModel,
+    gap: float,
+    deadline: float = math.inf,
+    near: Sequence[Bools] = (),
+    up_from: float = 0.5,
 ) -> Outcome:
     """The largest units go first: smaller ones can make up for their rounding.
 
@@ -30,7 +34,9 @@ def dive(
         if not open_counts.any():
             return model.repair(outcome.values, gap, deadline, near)
         size = counts.megawatts * open_counts
-        count = np.where(open_counts & (size >= 0.9 * size.max()), np.abs(values % 1 - up_from), -1).argmax()
+        count = np.where(
+            open_counts & (size >= 0.9 * size.max()), np.abs(values % 1 - up_from), -1
+        ).argmax()
         cheap = outcome.objective + _DEAR * gap * abs(outcome.objective)
         best = Outcome(math.inf, math.inf), limits
         for side in (1, 0) if values[count] % 1 >= up_from else (0, 1):

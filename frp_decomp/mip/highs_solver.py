@@ -50,7 +50,9 @@ class HighsSolver:
         return (second if second.found else first)._replace(bound=max(first.bound, second.bound))
 
 
-def _run(mip: Mip, options: dict[str, Any], start: tuple[Ints, Floats] | None) -> tuple[Outcome, Any]:
+def _run(
+    mip: Mip, options: dict[str, Any], start: tuple[Ints, Floats] | None
+) -> tuple[Outcome, Any]:
     seconds = max(mip.deadline - time.monotonic(), 0.0)
     highs = new_highs({**options, "mip_rel_gap": mip.gap, "time_limit": seconds})
     highs.passModel(mip.lp.highs.getLp())

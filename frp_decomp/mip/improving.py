@@ -38,7 +38,13 @@ class Standing:
 
 
 def improve(
-    model: LazyModel, standing: Standing, gap: float, deadline: float, report: Report, *, by_counts: bool
+    model: LazyModel,
+    standing: Standing,
+    gap: float,
+    deadline: float,
+    report: Report,
+    *,
+    by_counts: bool,
 ) -> None:
     """The LP, a repair of it, then branching. The deadline holds once there is a commitment."""
     relaxed = model.relax(deadline=math.inf if standing.is_on is None else deadline)
@@ -49,7 +55,9 @@ def improve(
         standing.take(model, dive(model, dive_gap))
         if not standing.proves(gap):
             near = [] if standing.is_on is None else [standing.is_on]
-            standing.take(model, model.repair(relaxed.values, dive_gap, deadline if near else math.inf, near))
+            standing.take(
+                model, model.repair(relaxed.values, dive_gap, deadline if near else math.inf, near)
+            )
         model.lp.restore(basis)
     deadline = math.inf if standing.is_on is None else deadline
     if not by_counts:
@@ -61,7 +69,9 @@ def improve(
     standing.take(model, best._replace(bound=tree.bound))
 
 
-def solve_whole(model: LazyModel, standing: Standing, gap: float, deadline: float, report: Report) -> None:
+def solve_whole(
+    model: LazyModel, standing: Standing, gap: float, deadline: float, report: Report
+) -> None:
     """By the MIP solver. It runs again only if lazy rows have spoilt its solution by over the gap."""
     while not standing.proves(gap) and time.monotonic() < deadline:
         rows = model.lp.highs.getNumRow()

@@ -59,7 +59,9 @@ class LazyModel(ABC):
         if start is not None:
             running = counts.classes.total(start).ravel()
             begin = whole[: running.size], running
-        found = self.solver.solve(Mip(lp, whole, gap, deadline, begin, hasty, box is not None, report))
+        found = self.solver.solve(
+            Mip(lp, whole, gap, deadline, begin, hasty, box is not None, report)
+        )
         if not found.found:
             return found
         return self.fixed(found.values)._replace(bound=found.bound)
@@ -93,6 +95,8 @@ class LazyModel(ABC):
             rows = self.lp.highs.getNumRow()
             found = self.solve(gap, box, deadline, start, hasty=True)
             best = min(best, found, key=lambda outcome: outcome.objective)
-            if self.lp.highs.getNumRow() == rows or best.objective - found.bound <= 2 * gap * abs(found.bound):
+            if self.lp.highs.getNumRow() == rows or best.objective - found.bound <= 2 * gap * abs(
+                found.bound
+            ):
                 break
         return best._replace(bound=-math.inf)

@@ -13,7 +13,9 @@ class Node:
     """The commitments that keep some limits on counts. None of them costs less than `bound`."""
 
     bound: float = -math.inf
-    limits: Ints = field(default_factory=lambda: np.zeros((0, 3), dtype=np.int64))  # [(count, least, most)]
+    limits: Ints = field(
+        default_factory=lambda: np.zeros((0, 3), dtype=np.int64)
+    )  # [(count, least, most)]
 
     def narrowed(self, bound: float, count: int, least: float, most: float) -> "Node":
         return Node(bound, np.vstack([self.limits, np.array([count, least, most], dtype=np.int64)]))

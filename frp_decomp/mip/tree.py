@@ -21,9 +21,11 @@ from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
 from frp_decomp.mip.solver import Report
 
-_TRIALS = int(os.environ.get('TR',0))  # counts at a node whose two branches are solved, to learn what branching on them gains
-_TRIAL_WORK = int(os.environ.get('TW',50))  # simplex iterations of each
-LEAD=os.environ.get('LEAD','1')
+_TRIALS = int(
+    os.environ.get("TR", 0)
+)  # counts at a node whose two branches are solved, to learn what branching on them gains
+_TRIAL_WORK = int(os.environ.get("TW", 50))  # simplex iterations of each
+LEAD = os.environ.get("LEAD", "1")
 _REPAIR_WORK = 2000  # simplex iterations of branching that earn another repair
 _REPAIR_GAP = 0.1  # as a share of the gap to prove
 
@@ -45,7 +47,13 @@ class Tree:
     """
 
     def __init__(
-        self, model: LazyModel, nodes: Sequence[Node], gains: Floats, upper: float, gap: float, incumbent: Bools | None = None
+        self,
+        model: LazyModel,
+        nodes: Sequence[Node],
+        gains: Floats,
+        upper: float,
+        gap: float,
+        incumbent: Bools | None = None,
     ) -> None:
         self.model, self.gains, self.upper, self.gap = model, gains.copy(), upper, gap
         self.best, self._near = upper, [] if incumbent is None else [incumbent]
@@ -69,7 +77,9 @@ class Tree:
     def is_done(self) -> bool:
         return self.bound >= enough(self.best, self.gap)
 
-    def explore(self, work: float, deadline: float = math.inf, report: Report | None = None) -> None:
+    def explore(
+        self, work: float, deadline: float = math.inf, report: Report | None = None
+    ) -> None:
         """Plunge from the lowest node, again and again, for about `work` simplex iterations."""
         lp, self._deadline = self.model.lp, deadline
         stop = lp.work + work
@@ -95,7 +105,9 @@ class Tree:
             self._learn(*branch, outcome.bound - node.bound, node.bound)
         if self._is_open(outcome):
             open_counts = fractional(counts.of(outcome.values))
-            if (not branch or not (open_counts & counts.leading).any()) and model.add_broken_rows(outcome.values):
+            if (not branch or not (open_counts & counts.leading).any()) and model.add_broken_rows(
+                outcome.values
+            ):
                 outcome = model.complete(self._deadline, enough(self.best, self.gap))
         node = Node(max(node.bound, outcome.bound), node.limits)
         if not self._is_open(outcome):
@@ -108,12 +120,14 @@ class Tree:
             self._keep(Node(max(node.bound, outcome.objective), node.limits))
             return None, None, False
         basis = model.lp.highs.getBasis()
-        if LEAD != '0' and (open_counts & counts.leading).any():
+        if LEAD != "0" and (open_counts & counts.leading).any():
             open_counts &= counts.leading
         elif (open_counts & counts.large).any():
-            open_counts &= counts.large if LEAD == '1' else counts.large | counts.group
+            open_counts &= counts.large if LEAD == "1" else counts.large | counts.group
         elif unrepaired and model.lp.work >= self._repair_at:
-            self._accept(model.repair(outcome.values, _REPAIR_GAP * self.gap, self._deadline, self._near))
+            self._accept(
+                model.repair(outcome.values, _REPAIR_GAP * self.gap, self._deadline, self._near)
+            )
             self._repair_at, unrepaired = model.lp.work + _REPAIR_WORK, False
             self._restore(basis)
             if not self._is_open(outcome):
@@ -138,7 +152,13 @@ class Tree:
         return outcome.found and outcome.bound < enough(self.best, self.gap)
 
     def _choose(
-        self, node: Node, values: Floats, candidates: Ints, lower: Floats, upper: Floats, basis: object
+        self,
+        node: Node,
+        values: Floats,
+        candidates: Ints,
+        lower: Floats,
+        upper: Floats,
+        basis: object,
     ) -> tuple[int, int]:
         """(the count whose branches promise the most, the side that should cost less)."""
         counts, lp = self.model.counts, self.model.lp
@@ -149,7 +169,13 @@ class Tree:
             total, trials = self.gains
             typical = (total / counts.megawatts.clip(1e-9)).sum() / max(trials.sum(), 1) or 1.0
             known = total[:, candidates] / trials[:, candidates].clip(1)
-            rate = np.where(trials[:, candidates], known, typical * counts.megawatts[candidates] * (1 + (LEAD != '1') * counts.group[candidates]))
+            rate = np.where(
+                trials[:, candidates],
+                known,
+                typical
+                * counts.megawatts[candidates]
+                * (1 + (LEAD != "1") * counts.group[candidates]),
+            )
             return np.maximum(rate * distance, 1e-7 * abs(node.bound))
 
         ranked = np.argsort(-expected().prod(axis=0), kind="stable")

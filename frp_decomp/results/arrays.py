@@ -1,7 +1,7 @@
 """The stages' results as named arrays, and back. The names are the stored format."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from frp_decomp.grid.operation import Operation
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
 from frp_decomp.progress import Iteration
-from frp_decomp.suc.state import HedgingState, SearchState, SucResult
+from frp_decomp.suc.state import SucResult
 
 Arrays = Mapping[str, Any]
 
@@ -21,8 +21,8 @@ def flatten(result: Any) -> dict[str, Any]:
     for field in fields(result):
         value = getattr(result, field.name)
         if field.name == "history":
-            arrays["history"] = json.dumps([astuple(iteration) for iteration in value])
-        elif isinstance(value, Operation | HedgingState):
+            arrays["history"] = history_text(value)
+        elif isinstance(value, Operation):
             arrays |= flatten(value)
         elif value is not None:
             arrays[field.name.lstrip("_")] = value
@@ -42,24 +42,15 @@ def settlement_from(arrays: Arrays) -> Settlement:
 
 
 def suc_from(arrays: Arrays) -> SucResult:
-    history = tuple(_history(arrays))
+    history = tuple(history_from(arrays))
     return _build(SucResult, arrays, history=history, _operation=_build(Operation, arrays))
 
 
-def search_from(arrays: Arrays) -> SearchState:
-    return _build(
-        SearchState,
-        arrays,
-        candidates=list(arrays["candidates"]),
-        costs=arrays["costs"].tolist(),
-        cuts=list(arrays["cuts"]),
-        staggered=list(arrays["staggered"]),
-        history=_history(arrays),
-        hedging=_build(HedgingState, arrays) if "proposals" in arrays else None,
-    )
+def history_text(history: Sequence[Iteration]) -> str:
+    return json.dumps([astuple(iteration) for iteration in history])
 
 
-def _history(arrays: Arrays) -> list[Iteration]:
+def history_from(arrays: Arrays) -> list[Iteration]:
     return [Iteration(*row) for row in json.loads(str(arrays["history"]))]
 
 

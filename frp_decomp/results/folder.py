@@ -10,7 +10,7 @@ from frp_decomp.grid.system import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.readers.case import load_case
 from frp_decomp.readers.study_file import study_file_text
-from frp_decomp.results import arrays, files, stopping_rules, tables
+from frp_decomp.results import arrays, checkpoint, files, stopping_rules, tables
 from frp_decomp.results.inputs import FORMAT_VERSION
 from frp_decomp.results.own_files import OwnFiles
 from frp_decomp.results.store import Store
@@ -93,10 +93,11 @@ class RunFolder(Store):
         return (self.path / STAGE_FILES[stage][0]).is_file()
 
     def search(self) -> SearchState | None:
-        return self._read_if_there(SEARCH, arrays.search_from)
+        return self._read_if_there(SEARCH, checkpoint.search_from)
 
     def save_search(self, state: SearchState) -> None:
-        self._write(SEARCH, state, compress=False)
+        with self.own.writing(SEARCH) as file:
+            files.write_arrays(file, checkpoint.arrays_of(state), compress=False)
 
     def suc(self) -> SucResult | None:
         return self._read("suc.npz", arrays.suc_from) if self.has_finished("suc") else None

@@ -23,7 +23,9 @@ def close(search: Search) -> None:
 def warm_up(search: Search) -> None:
     """Before anything is known: the centroids' prices under a rough commitment."""
     if not search.state.costs and not search.state.lessons.prices:
-        rough = search.ask_master(lambda master, relaxed: candidates_of(master, master.repair(relaxed.values, _FAR)))
+        rough = search.ask_master(
+            lambda master, relaxed: candidates_of(master, master.repair(relaxed.values, _FAR))
+        )
         search.rehearse(rough[0])
         dbg("rehearsed", rough[0].estimate)
 

@@ -43,14 +43,18 @@ class CostModel:
         if lessons.staggered:
             starts = span_starts(knowledge.evaluator.system_net_load, grid.hours)
             parities = [np.cumsum(starts, axis=1) % 2 == parity for parity in range(2)]
-        self._spans = np.reshape([self._mean(cuts, np.array(parities)) for cuts in lessons.staggered], shape)
+        self._spans = np.reshape(
+            [self._mean(cuts, np.array(parities)) for cuts in lessons.staggered], shape
+        )
         self._episodes = []
         for episode in lessons.episodes:
             if weight := self._weights[episode.scenario]:
                 cut = weight * episode.cut
                 cut[0, 0] += weight * episode.correction(grid, knowledge.worth[episode.scenario])
                 hard = [knowledge.book.cells.hard_hours[episode.scenario, h] for h in episode.hours]
-                self._episodes.append(self._cut(cut, np.array(episode.hours), self.variables.size + np.array(hard)))
+                self._episodes.append(
+                    self._cut(cut, np.array(episode.hours), self.variables.size + np.array(hard))
+                )
 
     def broken(self, point: Floats, tolerance: float) -> list[Cut]:
         """Of each kind, the cuts that `point` breaks most, and by over `tolerance` $."""
@@ -66,17 +70,23 @@ class CostModel:
             values = np.einsum("ekht,ht->keh", self._cuts, terms)
             daily = self._cuts[values[DAILY].sum(axis=1).argmax(), DAILY]
             cuts.append(self._cut(daily, hours, np.array([variables.day_cost])))
-            for h in np.flatnonzero(values[HOURLY].max(axis=0) > point[variables.hour_cost] + tolerance):
+            for h in np.flatnonzero(
+                values[HOURLY].max(axis=0) > point[variables.hour_cost] + tolerance
+            ):
                 best = self._cuts[values[HOURLY, :, h].argmax(), HOURLY, h : h + 1]
                 cuts.append(self._cut(best, hours[h : h + 1], variables.hour_cost[h : h + 1]))
         if len(self._spans):
-            cuts.append(Cut(0, np.append(variables.hour_cost, variables.span_cost), np.append(ones, -ones)))
+            cuts.append(
+                Cut(0, np.append(variables.hour_cost, variables.span_cost), np.append(ones, -ones))
+            )
             values = np.einsum("epht,ht->peh", self._spans, terms)
             for h in hours:
                 span = slice(h, h + 2)
                 best = self._spans[values[h % 2, :, span].sum(axis=1).argmax(), h % 2, span]
                 cuts.append(self._cut(best, hours[span], variables.span_cost[h : h + 1]))
-        cuts = [cut for cut in cuts if cut.constant - cut.entries @ point[cut.variables] > tolerance]
+        cuts = [
+            cut for cut in cuts if cut.constant - cut.entries @ point[cut.variables] > tolerance
+        ]
         return cuts + [cut for hour in hours for cut in self._from_the_book(hour, point, tolerance)]
 
     def estimate_by_hours(self, is_on: Bools) -> float:
@@ -97,7 +107,9 @@ class CostModel:
             meet(cuts[-1])
         hourly = np.einsum("eht,ht->eh", self._cuts[:, HOURLY], cut_terms(fleet, is_on))
         hours = np.vstack([hourly, point[variables.hour_cost]]).max(axis=0).sum()
-        return float(fleet.commitment_cost(is_on).sum() + hours + self._weights @ self.knowledge.holding_cost)
+        return float(
+            fleet.commitment_cost(is_on).sum() + hours + self._weights @ self.knowledge.holding_cost
+        )
 
     def _from_the_book(self, hour: int, point: Floats, tolerance: float) -> list[Cut]:
         book, cells, scale = self.knowledge.book, self.knowledge.book.cells, self._scale
@@ -112,7 +124,11 @@ class CostModel:
 
         def cut(at: slice, costs: Ints, signs: Floats) -> Cut:
             statuses, entries = book.status_terms(hour, point, entry[:, at], weights[:, at])
-            return Cut(scale * constant[:, at].sum(), np.append(statuses, costs), np.append(-scale * entries, signs))
+            return Cut(
+                scale * constant[:, at].sum(),
+                np.append(statuses, costs),
+                np.append(-scale * entries, signs),
+            )
 
         cuts = [
             cut(slice(pooled + i, pooled + i + 1), hard[i : i + 1], np.ones(1))

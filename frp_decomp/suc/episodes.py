@@ -35,7 +35,9 @@ class Episode:
         own = slice(self.hours.start * per_hour, self.hours.stop * per_hour)
         difference, penalty = np.zeros((2, *worth.shape))
         difference[:, own] = self.worth - worth[:, own]
-        penalty[:, own] = (level_penalty(grid, worth.shape[1]) - shared_penalty(grid, worth))[:, own]
+        penalty[:, own] = (level_penalty(grid, worth.shape[1]) - shared_penalty(grid, worth))[
+            :, own
+        ]
         return float(holding_cost(grid, difference[None], penalty).sum()) / per_hour
 
 
@@ -72,5 +74,7 @@ def find_episodes(
         for hours in np.split(np.arange(grid.hours), 1 + np.flatnonzero(~linked[s])):
             if (total := float(strength[s, hours].sum())) > least[s]:
                 own = prices.worth[s, :, hours[0] * per_hour : (hours[-1] + 1) * per_hour]
-                found.append((total / least[s], Episode(scenario, int(hours[0]), cuts[s, hours], own.copy())))
+                found.append(
+                    (total / least[s], Episode(scenario, int(hours[0]), cuts[s, hours], own.copy()))
+                )
     return found

@@ -16,8 +16,8 @@ from frp_decomp.parallel import World
 from frp_decomp.suc.cuts import Prices, cut_shape, price_cuts
 from frp_decomp.suc.episodes import Episode, find_episodes
 from frp_decomp.suc.price_vectors import is_scarce, vectors_of
-from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.suc.staggered import span_cuts, span_starts
+from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels, slices_by_level
 from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
 
@@ -74,7 +74,9 @@ class Evaluator:
         self.cluster_probability = np.bincount(self.labels, self.probability).astype(float)
         shape = (grid.buses + 2 * grid.injectors.renewables, sample.shape[2])
         self._last_start: tuple[Bools, DispatchLP] | None = None
-        self._centroid_of = self.labels if clusters > 1 else slices_by_level(self.system_net_load, _SLICES)
+        self._centroid_of = (
+            self.labels if clusters > 1 else slices_by_level(self.system_net_load, _SLICES)
+        )
         self.centroids = self._means(self._centroid_of, self.conditions, shape)
         # Summed apart from the clusters, so that a commitment's dispatch does not depend on them.
         terms = [
@@ -83,14 +85,18 @@ class Evaluator:
         ]
         self.mean_conditions = world.sum_by_group(terms, 1, shape[0] * shape[1]).reshape(shape)
 
-    def evaluate(self, is_on: Bools, worth: Floats | None = None, least: float = math.inf) -> Evaluation:
+    def evaluate(
+        self, is_on: Bools, worth: Floats | None = None, least: float = math.inf
+    ) -> Evaluation:
         """Episodes must be worth over `least` $, where stored energy is valued at `worth`."""
         grid, found, cuts, own_pieces = self.grid, [], [], []
         stride = math.ceil(len(self.probability) / _PRICED_SCENARIOS)
         with self.world.working("evaluation"):
             with self.world.repeating("evaluation"):
                 base = self._warm_start(is_on)
-            for piece, conditions in self.world.tasks.each(zip(self.pieces, self.conditions, strict=True)):
+            for piece, conditions in self.world.tasks.each(
+                zip(self.pieces, self.conditions, strict=True)
+            ):
                 days = self._dispatch(base, conditions)
                 prices = Prices(grid, is_on, conditions, days)
                 cuts.append(price_cuts(prices))
@@ -98,14 +104,30 @@ class Evaluator:
                 own_pieces.append(Operation.of(*zip(*parts, strict=True)))
                 vectors = vectors_of(prices)
                 kept = is_scarce(grid, vectors) | (piece.start // PIECE_SIZE % stride == 0)
-                episodes = [] if worth is None else find_episodes(prices, piece, worth[piece], least / self.probability[piece])
+                episodes = (
+                    []
+                    if worth is None
+                    else find_episodes(prices, piece, worth[piece], least / self.probability[piece])
+                )
                 by_hour = [own[its] for own, its in zip(vectors, kept, strict=True)]
-                found.append(_Piece([day.cost for day in days], prices.store_price, prices.worth, by_hour, episodes))
+                found.append(
+                    _Piece(
+                        [day.cost for day in days],
+                        prices.store_price,
+                        prices.worth,
+                        by_hour,
+                        episodes,
+                    )
+                )
         costs, store_price, worths, vectors, episodes = zip(*self.world.collect(found), strict=True)
         strongest = sorted(itertools.chain(*episodes), key=lambda pair: -pair[0])
         return Evaluation(
-            cost=float(grid.fleet.commitment_cost(is_on).sum() + self.probability @ np.concatenate(costs)),
-            cuts=ClusterCuts(self._cluster_means(cuts, cut_shape(grid)), np.concatenate(store_price)),
+            cost=float(
+                grid.fleet.commitment_cost(is_on).sum() + self.probability @ np.concatenate(costs)
+            ),
+            cuts=ClusterCuts(
+                self._cluster_means(cuts, cut_shape(grid)), np.concatenate(store_price)
+            ),
             findings=Findings(
                 vectors=[np.vstack(hour) for hour in zip(*vectors, strict=True)],
                 worth=np.concatenate(worths),
@@ -132,11 +154,15 @@ class Evaluator:
         with self.world.working("evaluation"):
             with self.world.repeating("evaluation"):
                 base = self._warm_start(is_on)
-            for piece, conditions in self.world.tasks.each(zip(self.pieces, self.conditions, strict=True)):
+            for piece, conditions in self.world.tasks.each(
+                zip(self.pieces, self.conditions, strict=True)
+            ):
                 starts = span_starts(self.system_net_load[piece], grid.hours)
                 found.append(span_cuts(grid, is_on, conditions, base.copy(), starts))
         store_price = np.concatenate(self.world.collect([price for _, price in found]))
-        return ClusterCuts(self._cluster_means([cuts for cuts, _ in found], cut_shape(grid)), store_price)
+        return ClusterCuts(
+            self._cluster_means([cuts for cuts, _ in found], cut_shape(grid)), store_price
+        )
 
     def _dispatch(self, base: DispatchLP, conditions: Floats) -> list[Dispatch]:
         lp = base.copy()

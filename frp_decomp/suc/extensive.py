@@ -3,13 +3,13 @@
 import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
+from frp_decomp.formulation.balance import Balance
 from frp_decomp.formulation.commitment import add_commitment
 from frp_decomp.formulation.problem import Problem
-from frp_decomp.formulation.balance import Balance
-from frp_decomp.grid.like_units import UnitClasses
-from frp_decomp.mip.improving import Standing, solve_whole
 from frp_decomp.formulation.scenario import exact_scenario
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.like_units import UnitClasses
+from frp_decomp.mip.improving import Standing, solve_whole
 from frp_decomp.settings import Settings
 from frp_decomp.suc.closing import closing_round
 from frp_decomp.suc.search import Search

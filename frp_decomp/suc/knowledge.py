@@ -64,7 +64,9 @@ class Knowledge:
         vectors = with_scarcity_shared(self.grid, vectors)
 
         def choose(hour: int) -> Floats:
-            return self.book.most_useful(hour, distinct(vectors[hour]), point, _PRICE_SHARE * tolerance / len(hours))
+            return self.book.most_useful(
+                hour, distinct(vectors[hour]), point, _PRICE_SHARE * tolerance / len(hours)
+            )
 
         for hour, chosen in enumerate(self.evaluator.world.map("prices", choose, hours)):
             if len(chosen):

@@ -14,7 +14,7 @@ from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.mip.counts import Counts, Statuses
-from frp_decomp.mip.lp import Outcome, Row, WarmLP
+from frp_decomp.mip.lp import Outcome, Row
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.solver import make_solver
 from frp_decomp.settings import Settings
@@ -31,9 +31,16 @@ class FirstStage:
 
     def __init__(self, grid: Grid, classes: UnitClasses, variables: Variables) -> None:
         model = pyo.ConcreteModel()
-        model.objective = pyo.Objective(expr=add_commitment(model, grid.with_units(classes.merged).fleet))
+        model.objective = pyo.Objective(
+            expr=add_commitment(model, grid.with_units(classes.merged).fleet)
+        )
         matrix = Matrix(model)
-        own = np.array([matrix.table(v, len(classes.size)) for v in (model.is_on, model.switch_on, model.switch_off)])
+        own = np.array(
+            [
+                matrix.table(v, len(classes.size))
+                for v in (model.is_on, model.switch_on, model.switch_off)
+            ]
+        )
         self.lp = lp = matrix.lp
         self.counts = Counts(lp, classes, Statuses(*own[:2]), np.zeros(0, dtype=np.int64))
         self.status_cost = np.array(lp.highs.getLp().col_cost_)[own[IS_ON]]  # [class, hour], $
@@ -92,14 +99,19 @@ class Master(LazyModel):
         return values[self._column]
 
     def add_broken_rows(self, values: Floats) -> bool:
-        scale, hours = max(abs(self.lp.highs.getObjectiveValue()), 1), self.counts.statuses.is_on.shape[1]
+        scale, hours = (
+            max(abs(self.lp.highs.getObjectiveValue()), 1),
+            self.counts.statuses.is_on.shape[1],
+        )
         tolerance = max(CUT_SHARE * self._gap, 1e-10) * scale / hours
         return self._add_rows([*map(self._row, self.costs.broken(self.point(values), tolerance))])
 
     def exclude(self, is_on: Bools) -> None:
         """Forbid exactly this commitment of single units."""
         entries = np.where(is_on.ravel(), -1.0, 1.0)
-        self._add_rows([Row(1.0 - is_on.sum(), math.inf, self.counts.statuses.is_on.ravel(), entries)])
+        self._add_rows(
+            [Row(1.0 - is_on.sum(), math.inf, self.counts.statuses.is_on.ravel(), entries)]
+        )
 
     def add_status_costs(self, extra: Floats) -> None:
         """Let each unit's status cost `extra` [unit, hour] $ more than it truly does."""
@@ -112,7 +124,9 @@ class Master(LazyModel):
         is_slack = np.array([status == highspy.HighsBasisStatus.kBasic for status in basis])
         activity = np.array(self.lp.highs.getSolution().row_value[self._first_cut :])
         slack = activity - [row.lower for row in self._rows.values()]
-        is_slack[np.argsort(slack, kind="stable")[: _ROWS_AN_HOUR * self.counts.statuses.is_on.shape[1]]] = False
+        is_slack[
+            np.argsort(slack, kind="stable")[: _ROWS_AN_HOUR * self.counts.statuses.is_on.shape[1]]
+        ] = False
         self._drop_rows(is_slack)
 
     def snapshot(self) -> Snapshot:

@@ -38,7 +38,9 @@ class PriceBook:
         none = np.zeros((0, grid.buses + grid.reserves.size + 1))
         self._entries = [self._entries_of(hour, none) for hour in range(grid.hours)]
         self._constants: dict[int, Floats] = {}  # by hour, [interval, group, entry] in $
-        self._worth = np.zeros((len(cells.group[0][0]), grid.stores.size, grid.hours * cells.per_hour))
+        self._worth = np.zeros(
+            (len(cells.group[0][0]), grid.stores.size, grid.hours * cells.per_hour)
+        )
 
     def add(self, hour: int, vectors: Floats) -> None:
         old, new = self._entries[hour], self._entries_of(hour, vectors)
@@ -48,7 +50,9 @@ class PriceBook:
             np.hstack([old.terms, new.terms]),
         )
         if hour in self._constants:
-            self._constants[hour] = np.dstack([self._constants[hour], self._constants_of(hour, new)])
+            self._constants[hour] = np.dstack(
+                [self._constants[hour], self._constants_of(hour, new)]
+            )
 
     def set_apart(self, scenario: int, hour: int) -> None:
         self.cells.set_apart(scenario, hour)
@@ -68,7 +72,9 @@ class PriceBook:
         constant = constants[interval, np.arange(entry.shape[1]), entry]
         return entry, constant, constant + weights * profits[interval, entry]
 
-    def status_terms(self, hour: int, point: Floats, entry: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    def status_terms(
+        self, hour: int, point: Floats, entry: Ints, weights: Floats
+    ) -> tuple[Ints, Floats]:
         """(variables, $ for each) in the cut of cells with those entries and weights."""
         terms = self._entries[hour].terms
         intervals, entries, _ = terms.shape
@@ -132,6 +138,8 @@ class PriceBook:
     def _revaluation(self, hour: int, entries: _Entries, scenarios: list[int] | slice) -> Floats:
         """[interval, scenario, entry], $/h."""
         grid, per_hour = self._grid, self.cells.per_hour
-        worth = self._worth[scenarios, :, hour * per_hour : (hour + 1) * per_hour].transpose(2, 0, 1)
+        worth = self._worth[scenarios, :, hour * per_hour : (hour + 1) * per_hour].transpose(
+            2, 0, 1
+        )
         price = entries.vectors[:, grid.stores.bus].T
         return revaluation(grid, price, worth[..., None], np.array([hour]))

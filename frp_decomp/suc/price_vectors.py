@@ -29,7 +29,9 @@ def first_guesses(grid: Grid, hour: int) -> Floats:
         sign, reserve_price = 1 if up[short].all() else -1, reserves.penalty * short
         for price in (typical, typical + sign * reserve_price.max(), sign * penalty):
             guesses.append((np.clip(price, -penalty, penalty), reserve_price))
-    return np.array([[*[price] * grid.buses, *reserve_price, 0.0] for price, reserve_price in guesses])
+    return np.array(
+        [[*[price] * grid.buses, *reserve_price, 0.0] for price, reserve_price in guesses]
+    )
 
 
 def vectors_of(prices: Prices) -> Floats:

@@ -30,7 +30,9 @@ def branch(search: Search) -> list[Candidate]:
     def explore(master: Master, nodes: list[Node]) -> _Explored:
         tree = Tree(master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4))
         tree.explore(_WORK, search.deadline)
-        return _Explored(tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:]))
+        return _Explored(
+            tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:])
+        )
 
     for _ in range(_DEALS):
         nodes = sorted(proof.nodes, key=lambda node: node.bound)
@@ -42,7 +44,14 @@ def branch(search: Search) -> list[Candidate]:
         proof.gains = proof.gains + sum(part.gains for part in explored)
         search.raise_bound(min((node.bound for node in proof.nodes), default=state.upper_bound))
         found = [candidate for part in explored for candidate in part.candidates]
-        dbg("deal", count, "of", len(nodes), round(state.lower_bound), sorted(round(c.estimate) for c in found))
+        dbg(
+            "deal",
+            count,
+            "of",
+            len(nodes),
+            round(state.lower_bound),
+            sorted(round(c.estimate) for c in found),
+        )
         if found or search.is_over():
             break
     return found

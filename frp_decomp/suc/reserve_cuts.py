@@ -10,7 +10,13 @@ Steps = tuple[Floats, Floats, Floats]  # (start in MW, width in MW, price), each
 
 
 def best_profits(
-    grid: Grid, unit: Ints, hour: Ints, earned: Floats, margin: Floats, ceilings: Floats, most: Floats | None = None
+    grid: Grid,
+    unit: Ints,
+    hour: Ints,
+    earned: Floats,
+    margin: Floats,
+    ceilings: Floats,
+    most: Floats | None = None,
 ) -> Floats:
     """[ceiling, cell], $/h above the minimum output. A cell is one unit in one interval.
 
@@ -21,16 +27,26 @@ def best_profits(
     profits, most = np.empty(ceilings.shape), ceilings.max(axis=0) if most is None else most
     for first in range(0, len(unit), _CHUNK):
         at = slice(first, first + _CHUNK)
-        profits[:, at] = _best(grid, unit[at], hour[at], earned[at], margin[:, at], ceilings[:, at], most[at])
+        profits[:, at] = _best(
+            grid, unit[at], hour[at], earned[at], margin[:, at], ceilings[:, at], most[at]
+        )
     return profits
 
 
 def _best(
-    grid: Grid, unit: Ints, hour: Ints, earned: Floats, margin: Floats, ceilings: Floats, most: Floats
+    grid: Grid,
+    unit: Ints,
+    hour: Ints,
+    earned: Floats,
+    margin: Floats,
+    ceilings: Floats,
+    most: Floats,
 ) -> Floats:
     """Output rises while its next MW, with the reserve down that it allows, beats the reserve up."""
     fleet, reserves = grid.fleet, grid.reserves
-    segments = np.flatnonzero(fleet.width[unit.min() : unit.max() + 1].any(axis=(0, 1))).max(initial=0) + 1
+    segments = (
+        np.flatnonzero(fleet.width[unit.min() : unit.max() + 1].any(axis=(0, 1))).max(initial=0) + 1
+    )
     start, width, slope = (
         np.ascontiguousarray(values[unit, hour, :segments].T)
         for values in (fleet.segment_start, fleet.width, fleet.slope)

@@ -114,7 +114,18 @@ class Search:
             if relaxed.found:
                 master.drop_slack_cuts()
                 master.lp.minimise()
-            dbg("lp", round(relaxed.bound) if relaxed.found else None, "work", master.lp.work, "rows", len(master._rows), "hard", len(self.knowledge.book.cells.hard_hours), "book", np.mean([len(e.vectors) for e in self.knowledge.book._entries]))
+            dbg(
+                "lp",
+                round(relaxed.bound) if relaxed.found else None,
+                "work",
+                master.lp.work,
+                "rows",
+                len(master._rows),
+                "hard",
+                len(self.knowledge.book.cells.hard_hours),
+                "book",
+                np.mean([len(e.vectors) for e in self.knowledge.book._entries]),
+            )
             return relaxed.bound, solve(master, relaxed)
 
         bound, value = self.world.on_root(answer)
@@ -133,9 +144,18 @@ class Search:
         with world.working(activity):
             if own:
                 with world.repeating(activity):
-                    base = Master(self.first_stage, CostModel(self.knowledge), self.settings, snapshot)
+                    base = Master(
+                        self.first_stage, CostModel(self.knowledge), self.settings, snapshot
+                    )
                 values = [task(base.fork(), item) for item in world.tasks.each(own)]
         return world.collect(values)
+
+    def relearn(self) -> None:
+        """A checkpoint of format 1 has commitments without their cuts. Go on from the best."""
+        state, incumbent = self.state, self.state.incumbent
+        if incumbent is not None and not state.lessons.cuts and not self.is_over():
+            state.candidates, state.costs = [], []
+            self.evaluate(incumbent)
 
     def is_new(self, is_on: Bools) -> bool:
         return not any(np.array_equal(is_on, known) for known in self.state.candidates)
@@ -176,7 +196,14 @@ class Search:
         self.raise_bound(state.lower_bound)
         if not self.proved:
             self._learn(is_on, evaluation.findings, state.upper_bound, revalue=is_best)
-        dbg("learnt; book misses", round(evaluation.cost - self.grid.fleet.commitment_cost(is_on).sum() - knowledge.value_at(is_on)))
+        dbg(
+            "learnt; book misses",
+            round(
+                evaluation.cost
+                - self.grid.fleet.commitment_cost(is_on).sum()
+                - knowledge.value_at(is_on)
+            ),
+        )
 
     def _learn(self, is_on: Bools, findings: Findings, cost: float, *, revalue: bool) -> None:
         knowledge, tolerance = self.knowledge, self._tolerance(cost)
@@ -197,7 +224,9 @@ class Search:
 
         def missed() -> float:
             costs = CostModel(self.knowledge)
-            pairs = [(state.candidates[i], state.costs[i]) for i in (int(np.argmin(state.costs)), -1)]
+            pairs = [
+                (state.candidates[i], state.costs[i]) for i in (int(np.argmin(state.costs)), -1)
+            ]
             return max(cost - costs.estimate_by_hours(is_on) for is_on, cost in pairs)
 
         return self.world.on_root(missed) > _MISSED_SHARE * self.gap * abs(state.upper_bound)

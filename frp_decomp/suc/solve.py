@@ -29,6 +29,7 @@ def run_suc(
     evaluator = Evaluator(grid, sample, settings.clusters if settings.suc == "ph" else 1, world)
     state = state or SearchState()
     search = Search(evaluator, settings, state, started, on_round, report)
+    search.relearn()
     if settings.suc == "ef":
         solve_extensive(search, sample)
     if settings.suc == "ph":

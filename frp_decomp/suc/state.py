@@ -29,7 +29,7 @@ class Lessons:
 
 @dataclass
 class HedgingState:
-    proposals: Bools  # [cluster, unit, hour], the clusters' last solutions
+    proposals: Floats  # [cluster, unit, hour], the statuses in the clusters' last solutions
     weights: Floats  # [cluster, unit, hour], PH's W, $
     stalled: bool = False  # the last round brought no promising candidate
     finished: bool = False

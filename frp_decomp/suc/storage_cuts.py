@@ -35,7 +35,11 @@ def holding_cost(grid: Grid, worth: Floats, penalty: Floats | None = None) -> Fl
     """
     stores, intervals = grid.stores, worth.shape[2]
     per_hour = intervals // grid.hours
-    carried, floor, cap = worth * stores.keep(per_hour), stores.floor(per_hour), stores.cap(per_hour)
+    carried, floor, cap = (
+        worth * stores.keep(per_hour),
+        stores.floor(per_hour),
+        stores.cap(per_hour),
+    )
     penalty = level_penalty(grid, intervals) if penalty is None else penalty
     costs = [
         (worth - next_hour(carried)) * level + penalty * np.maximum(floor - level, 0)

@@ -65,8 +65,13 @@ class UnitProfits:
 
     def _profits_at(self, at: tuple[Ints, ...], earned: Floats, shared: Floats | float) -> Floats:
         scenario, unit, interval = at
-        hour, margin = interval // self.per_hour, self.reserve_price[scenario, :, interval].T - shared
-        ceilings = np.array([self.fleet.span[unit, hour], *(c[unit, interval] for c in self.ceilings)])
+        hour, margin = (
+            interval // self.per_hour,
+            self.reserve_price[scenario, :, interval].T - shared,
+        )
+        ceilings = np.array(
+            [self.fleet.span[unit, hour], *(c[unit, interval] for c in self.ceilings)]
+        )
         profits = best_profits(self.grid, unit, hour, earned, margin, ceilings)
         profits[1:] = profits[0] - profits[1:]
         return profits

@@ -50,11 +50,15 @@ class UnitTerms:
         unit, earned = layout.units[pair], price[:, grid.fleet.bus]
         hours, margin = np.full(len(unit), hour), reserve_price[entry].T
         ceiling = layout.ceilings[None, pair]
-        profit = best_profits(grid, unit, hours, earned[entry, unit], margin, ceiling, layout.most[pair])
+        profit = best_profits(
+            grid, unit, hours, earned[entry, unit], margin, ceiling, layout.most[pair]
+        )
         profit = profit.reshape(len(price), len(layout.units))
         whole = profit[:, layout.whole]
         losses = whole[:, layout.switching] - profit[:, layout.lowered].swapaxes(0, 1)
-        running = np.broadcast_to(whole + earned * grid.fleet.min_power[:, hour], (len(losses), *whole.shape))
+        running = np.broadcast_to(
+            whole + earned * grid.fleet.min_power[:, hour], (len(losses), *whole.shape)
+        )
         return np.dstack([-running, losses, -losses[:, :, layout.overlaps].min(axis=2)])
 
     def variables(self, hour: int, point: Floats) -> Ints:
@@ -75,16 +79,25 @@ class UnitTerms:
         reach = np.maximum((self._uptime[unit] + 1 - is_stop) // 2, 1)
         counts = (lag < reach) & (when >= 0) & (when < fleet.hours)
         counts &= (ceilings < fleet.span[:, hour, None]).any(axis=3)
-        is_stop, unit, when, lowered = is_stop[counts], unit[counts], when[counts], ceilings[counts].T
+        is_stop, unit, when, lowered = (
+            is_stop[counts],
+            unit[counts],
+            when[counts],
+            ceilings[counts].T,
+        )
         switches = variables.status[np.where(is_stop, SWITCH_OFF, SWITCH_ON), unit, when]
         both = (unit[:, None] == unit) & (is_stop[:, None] < is_stop) & (self._uptime[unit] == 1)
         start, stop = np.nonzero(both)
-        overlap = (np.maximum(lowered[:, start], lowered[:, stop]) < fleet.span[unit[start], hour]).any(axis=0)
+        overlap = (
+            np.maximum(lowered[:, start], lowered[:, stop]) < fleet.span[unit[start], hour]
+        ).any(axis=0)
         # Only a switch at the hour's own edge limits the reserve too.
         span = fleet.span[:, hour]
         shared = np.where(lag[counts] == 0, lowered, span[unit])
         at_full = np.array([self._example, span, span])
-        switched = np.array(np.broadcast_arrays(self._example[unit], shared, lowered)).reshape(3, -1)
+        switched = np.array(np.broadcast_arrays(self._example[unit], shared, lowered)).reshape(
+            3, -1
+        )
         pairs, pair = np.unique(np.hstack([at_full, switched]), axis=1, return_inverse=True)
         return _Hour(
             variables=np.concatenate([variables.status[IS_ON, :, hour], switches]),

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from frp_decomp.errors import InputError
-from frp_decomp.mip.solver import require_solver
 from frp_decomp.grid.system import Case
+from frp_decomp.mip.solver import require_solver
 from frp_decomp.parallel import get_world
 from frp_decomp.progress import Progress
 from frp_decomp.results.inputs import describe, gather_inputs

@@ -7,6 +7,8 @@ from unittest import mock
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from frp_decomp.formulation.pyomo_solver import PyomoSolver
+from frp_decomp.formulation.solver import Outcome
 from pyomo.common.tempfiles import TempfileManager
 from pyomo.opt import Solution, SolverResults, TerminationCondition
 from pyomo.opt.solver import SystemCallSolver
@@ -14,8 +16,6 @@ from pyomo.opt.solver import SystemCallSolver
 from frp_decomp.errors import InputError, SolverError
 from frp_decomp.formulation import pyomo_solver
 from frp_decomp.formulation.problem import require_solver
-from frp_decomp.formulation.pyomo_solver import PyomoSolver
-from frp_decomp.formulation.solver import Outcome
 from frp_decomp.settings import Settings
 from frp_decomp.suc.extensive import extensive_form
 from tests.models import grid_of

@@ -41,6 +41,10 @@ def test_convert_keeps_an_existing_file_and_says_what_is_lost(tmp_path):
     out.write_text("mine")
     assert "pass --overwrite" in frp_decomp(*words, status=2).stderr
     assert out.read_text() == "mine"
+    with pytest.raises(InputError, match="is not a file as frp-decomp wrote it"):
+        command(*words, "--overwrite")
+    out.unlink()
+    command(*words)
     assert "--errors history needs the folder" in command(*words, "--overwrite")
     assert out.read_bytes()[:2] == b"\x1f\x8b"
     assert_same(load_case(out), load_case(folder, date="2020-03-02"))

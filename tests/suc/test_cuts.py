@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from frp_decomp.suc.cluster_model import ClusterModel
 
 from frp_decomp.parallel import World
 from frp_decomp.settings import Settings
-from frp_decomp.suc.cluster_model import ClusterModel
 from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms, price_cuts
 from frp_decomp.suc.evaluation import Evaluator
 from frp_decomp.uncertainty.sample import ArraySample

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from frp_decomp.suc.cluster_model import ClusterModel
 
 import frp_decomp as frp
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.parallel import World
-from frp_decomp.suc.cluster_model import ClusterModel
 from frp_decomp.suc.cuts import cut_terms
 from frp_decomp.suc.evaluation import Evaluator
 from frp_decomp.suc.solve import run_suc
