@@ -1,5 +1,6 @@
 """The whole numbers of a commitment model, in the order in which a search decides them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,6 +75,11 @@ class Counts:
             lower[own] = np.maximum(lower[own], np.floor(box[0].ravel() * self.scale[own] + WHOLE))
             upper[own] = np.minimum(upper[own], np.ceil(box[1].ravel() * self.scale[own] - WHOLE))
         return lower, upper
+
+    def around(self, values: Floats, others: Sequence[Floats | Bools]) -> Box:
+        """The smallest box that holds a solution and other statuses, each [unit, hour]."""
+        voices = [values[self.statuses.is_on], *map(self.classes.share, others)]
+        return np.min(voices, axis=0), np.max(voices, axis=0)
 
     def restrict(self, box: Box) -> None:
         """Keep all later solves within `box`."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from frp_decomp._arrays import Bools
-from frp_decomp.mip.counts import fractional
+from frp_decomp.mip.counts import Box, fractional
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
 
@@ -19,13 +19,14 @@ def dive(
     deadline: float = math.inf,
     near: Sequence[Bools] = (),
     up_from: float = 0.5,
+    box: Box | None = None,
 ) -> Outcome:
     """The largest units go first: smaller ones can make up for their rounding.
 
     A count is rounded up from the fraction `up_from`. `gap` and `near` are as for a repair.
     """
-    counts, outcome = model.counts, model.relax(deadline=deadline)
-    limits = counts.within(None)
+    counts, outcome = model.counts, model.relax(box, deadline)
+    limits = counts.within(box)
     while outcome.found:
         values = counts.of(outcome.values)
         open_counts = fractional(values) & counts.large

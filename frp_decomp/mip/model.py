@@ -11,7 +11,7 @@ from frp_decomp.mip.counts import Box, Counts, fractional
 from frp_decomp.mip.lp import Outcome, WarmLP
 from frp_decomp.mip.solver import Mip, Report, Solver
 
-_MOST_REPAIRS = 4
+_MOST_SOLVES = 4
 
 
 class LazyModel(ABC):
@@ -82,21 +82,23 @@ class LazyModel(ABC):
         """
         if not fractional(self.counts.of(values)).any():
             return self.fixed(values)._replace(bound=-math.inf)
-        voices = [values[self.counts.statuses.is_on], *map(self.counts.classes.share, near)]
-        box = np.min(voices, axis=0), np.max(voices, axis=0)
-        return self.best_within(box, gap, deadline, near[0] if near else None)
+        box = self.counts.around(values, near)
+        best = self.best_within(box, gap, deadline, near[0] if near else None)
+        return best._replace(bound=-math.inf)
 
     def best_within(
-        self, box: Box, gap: float, deadline: float = math.inf, start: Bools | None = None
+        self, box: Box | None, gap: float, deadline: float = math.inf, start: Bools | None = None
     ) -> Outcome:
-        """A good solution in a small box. The MIP is solved again only if new rows spoil its own."""
-        best = Outcome(math.inf, -math.inf)
-        for _ in range(_MOST_REPAIRS):
+        """A good solution, and a bound that holds in `box`.
+
+        The MIP is solved again only if new rows spoil its solution.
+        """
+        best, bound = Outcome(math.inf, -math.inf), -math.inf
+        for _ in range(_MOST_SOLVES):
             rows = self.lp.highs.getNumRow()
             found = self.solve(gap, box, deadline, start, hasty=True)
             best = min(best, found, key=lambda outcome: outcome.objective)
-            if self.lp.highs.getNumRow() == rows or best.objective - found.bound <= 2 * gap * abs(
-                found.bound
-            ):
+            bound = max(bound, found.bound)
+            if self.lp.highs.getNumRow() == rows or best.objective - bound <= 2 * gap * abs(bound):
                 break
-        return best._replace(bound=-math.inf)
+        return best._replace(bound=bound)

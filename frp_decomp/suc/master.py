@@ -2,6 +2,7 @@
 
 import copy
 import math
+import os
 from typing import NamedTuple
 
 import highspy
@@ -13,7 +14,7 @@ from frp_decomp.formulation.commitment import add_commitment
 from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
-from frp_decomp.mip.counts import Counts, Statuses
+from frp_decomp.mip.counts import Box, Counts, Statuses
 from frp_decomp.mip.lp import Outcome, Row
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.solver import make_solver
@@ -59,6 +60,13 @@ class Snapshot(NamedTuple):
     basis: tuple[Ints, Ints]
 
 
+class Lead(NamedTuple):
+    """A master's solution, and its basis without the cuts, for a cluster to start from."""
+
+    point: Floats
+    basis: tuple[Ints, Ints]
+
+
 class Master(LazyModel):
     """Cuts join the LP when a solution breaks them, so it holds few of those that are known."""
 
@@ -66,7 +74,8 @@ class Master(LazyModel):
         self, first: FirstStage, costs: CostModel, settings: Settings, start: Snapshot | None = None
     ) -> None:
         self.first, self.costs, self.counts = first, costs, first.counts
-        self.solver, self._gap = make_solver(settings), settings.gap
+        self.solver = make_solver(settings)
+        self.gap = settings.gap  # which sets how closely the cuts are kept
         self.lp, self._column = first.lp.copy(), first.column
         self._first_cut = self.lp.highs.getNumRow()
         self._rows: dict[tuple[float, float], Row] = {}  # the cuts, in the LP's order
@@ -84,13 +93,33 @@ class Master(LazyModel):
             self._revaluations = self.costs.knowledge.revaluations
             self._drop_rows(np.ones(len(self._rows), dtype=bool))
 
-    def relax(self, box=None, deadline: float = math.inf) -> Outcome:  # type: ignore[no-untyped-def]
-        if not self._rows:  # any cuts make the LP bounded
+    @property
+    def has_cuts(self) -> bool:
+        return bool(self._rows)
+
+    def relax(self, box: Box | None = None, deadline: float = math.inf) -> Outcome:
+        if not self.has_cuts:  # any cuts make the LP bounded
             may_run = self.costs.knowledge.grid.fleet.status_bounds()[1]
-            self.cut_at(self.costs.variables.point(may_run))
+            self._cut_at(self.costs.variables.point(may_run))
         return super().relax(box, deadline)
 
-    def cut_at(self, point: Floats) -> None:
+    def lead(self, relaxed: Outcome) -> Lead | None:
+        """Right after the solve that gave `relaxed`."""
+        if not relaxed.found:
+            return None
+        columns, rows = self.lp.basis()
+        return Lead(self.point(relaxed.values), (columns, rows[: self._first_cut]))
+
+    def follow(self, lead: Lead | None) -> None:
+        """Start near another model's solution, with own cuts."""
+        if lead:
+            self._cut_at(lead.point)
+            columns, rows = lead.basis
+            tight = np.full(len(self._rows), int(highspy.HighsBasisStatus.kLower))
+            if os.environ.get("AL", "1") == "1":
+                self.lp.start_from(columns, np.append(rows, tight))
+
+    def _cut_at(self, point: Floats) -> None:
         """Add the cuts that are best at the statuses of `point`."""
         point = np.pad(point, (0, self.costs.size - len(point)))
         self._add_rows([*map(self._row, self.costs.broken(point, -math.inf))])
@@ -103,7 +132,7 @@ class Master(LazyModel):
             max(abs(self.lp.highs.getObjectiveValue()), 1),
             self.counts.statuses.is_on.shape[1],
         )
-        tolerance = max(CUT_SHARE * self._gap, 1e-10) * scale / hours
+        tolerance = max(CUT_SHARE * self.gap, 1e-10) * scale / hours
         return self._add_rows([*map(self._row, self.costs.broken(self.point(values), tolerance))])
 
     def exclude(self, is_on: Bools) -> None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from frp_decomp._arrays import Floats
+from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.node import Node
 from frp_decomp.mip.tree import Tree, no_gains
 from frp_decomp.suc.master import Master
@@ -13,6 +14,7 @@ from frp_decomp.suc.state import ProofState
 _PARTS = 16
 _WORK = 4000  # simplex iterations of a part, before the nodes are dealt anew
 _DEALS = 4  # in a round that finds no candidate
+_WHOLE_GAP = 0.95  # as a share of the gap to prove
 
 
 class _Explored(NamedTuple):
@@ -28,7 +30,7 @@ def branch(search: Search) -> list[Candidate]:
     proof = state.proof = state.proof or ProofState([Node(state.lower_bound)], gains)
 
     def explore(master: Master, nodes: list[Node]) -> _Explored:
-        tree = Tree(master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4))
+        tree = Tree(master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4), state.incumbent)
         tree.explore(_WORK, search.deadline)
         return _Explored(
             tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:])
@@ -54,4 +56,18 @@ def branch(search: Search) -> list[Candidate]:
         )
         if found or search.is_over():
             break
+    return found
+
+
+def solve_whole(search: Search) -> list[Candidate]:
+    """By the MIP solver, on rank 0."""
+
+    def solve(master: Master, _: Outcome) -> tuple[float, list[Candidate]]:
+        gap, start = _WHOLE_GAP * search.gap, search.state.incumbent
+        whole = master.solve(gap, None, search.deadline, start, report=search.report)
+        dbg("whole", whole.bound, whole.objective)
+        return whole.bound, candidates_of(master, whole)
+
+    bound, found = search.ask_master(solve)
+    search.raise_master_bound(bound)
     return found

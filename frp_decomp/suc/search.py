@@ -14,7 +14,7 @@ from frp_decomp.errors import SolverError
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.grid.operation import Operation
 from frp_decomp.mip.lp import Outcome
-from frp_decomp.mip.solver import Report
+from frp_decomp.mip.solver import Report, uses_highs
 from frp_decomp.mip.tree import enough
 from frp_decomp.progress import Iteration
 from frp_decomp.settings import Settings
@@ -61,6 +61,7 @@ class Search:
         self._started = started - (state.history[-1].seconds if state.history else 0)
         self._on_round, self._report = on_round, report
         self._incumbent_pieces: list[Operation] | None = None
+        self.dived_in_vain: int | None = None  # after that many evaluations
         report(state.lower_bound, state.upper_bound)
 
     @property
@@ -86,6 +87,18 @@ class Search:
 
     def is_over(self) -> bool:
         return self.proved or self.out_of_time()
+
+    @property
+    def by_counts(self) -> bool:
+        """Whether to branch on counts of like units, or leave the branching to the MIP solver."""
+        if "COUNTS" in os.environ:
+            return os.environ["COUNTS"] == "1"
+        return uses_highs(self.settings) and self.first_stage.counts.has_like_units
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether dives have found nothing, and nothing has been learnt since."""
+        return self.dived_in_vain == len(self.state.costs)
 
     @functools.cached_property
     def knowledge(self) -> Knowledge:

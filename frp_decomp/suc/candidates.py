@@ -1,0 +1,97 @@
+"""Commitments that are worth an evaluation: finding them quickly, and choosing among them."""
+
+import os
+
+import numpy as np
+
+from frp_decomp.mip.counts import Box
+from frp_decomp.mip.diving import dive
+from frp_decomp.mip.lp import Outcome
+from frp_decomp.suc.master import Master, Snapshot
+from frp_decomp.suc.search import Candidate, Search, candidates_of, dbg
+
+_DIVE_GAP = 0.25  # as a share of the gap to prove
+_FAR = 0.01  # up to this, a wider gap so far allows a looser dive
+_ROUNDINGS = eval(os.environ.get("RO", "(0.5, 0.2, 0.7)"))  # a dive for each: the fraction from which it rounds a count up
+_MOST_CANDIDATES = 3  # evaluated in a round
+_LEAST_SAVING = 0.1  # as a share of the gap to prove
+
+
+def warm_up(search: Search) -> None:
+    """Before anything is known: the centroids' prices under a rough commitment."""
+
+    def rough(master: Master, relaxed: Outcome) -> list[Candidate]:
+        return candidates_of(master, master.repair(relaxed.values, _FAR))
+
+    if not search.state.costs and not search.state.lessons.prices:
+        search.rehearse(search.ask_master(rough)[0])
+        dbg("rehearsed")
+
+
+def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
+    """New candidates that promise a saving, near the master's LP solution and the incumbent.
+
+    Given what is `disputed`, as the (least, most) of each unit's status, all else stays as it is.
+    """
+    state = search.state
+    # The last candidate may need only a small repair.
+    near = [] if state.incumbent is None else [state.incumbent, state.candidates[-1]]
+
+    def start(master: Master, relaxed: Outcome) -> tuple[Outcome, Snapshot] | None:
+        is_open = relaxed.found and relaxed.bound < search.enough
+        return (relaxed, master.snapshot()) if is_open else None
+
+    if not (started := search.ask_master(start)):
+        return []
+    relaxed, snapshot = started
+    counts, gap = search.first_stage.counts, _DIVE_GAP * max(search.gap, min(state.gap, _FAR) / 2)
+    box = counts.around(relaxed.values, [*near, *disputed]) if disputed else None
+
+    def find(master: Master, up_from: float | None) -> list[Candidate]:
+        import time; t = time.process_time()
+        if up_from is not None:
+            found = dive(master, gap, search.deadline, near, up_from, box)
+        elif box and not search.by_counts:
+            found = master.best_within(box, gap, search.deadline, state.incumbent)
+        else:
+            found = master.repair(relaxed.values, gap, search.deadline, near)
+        dbg("dive", up_from, found.objective, round(time.process_time() - t, 2))
+        return candidates_of(master, found)
+
+    ways = [None, *_ROUNDINGS * search.by_counts]
+    found = [c for own in search.map_master("dives", find, ways, snapshot) for c in own]
+    # Even a small saving is worth an evaluation: it may spare the proof.
+    found = [c for c in found if search.is_new(c.is_on) and _is_promising(search, c, _DIVE_GAP)]
+    if not found and state.costs:
+        search.dived_in_vain = len(state.costs)
+    return found
+
+
+def evaluate_best(search: Search, found: list[Candidate]) -> None:
+    """The best candidate, and others that still promise a saving after what it taught."""
+    for place, candidate in enumerate(sorted(found, key=lambda c: c.estimate)[:_MOST_CANDIDATES]):
+        if search.proved or (place and search.out_of_time()):
+            return
+        if not search.is_new(candidate.is_on):
+            if not place and candidate.estimate < search.enough:
+                search.rule_out(candidate.is_on)
+            continue
+        if place and _is_promising(search, candidate, _LEAST_SAVING):
+            candidate = _estimated_anew(search, candidate)
+        dbg("candidate", candidate.estimate)
+        if not search.proved and _is_promising(search, candidate, _LEAST_SAVING):
+            search.evaluate(candidate.is_on)
+
+
+def _is_promising(search: Search, candidate: Candidate, share: float) -> bool:
+    """Whether it may save over that share of the gap to prove."""
+    upper = search.state.upper_bound
+    return not search.state.costs or candidate.estimate < upper - share * (upper - search.enough)
+
+
+def _estimated_anew(search: Search, candidate: Candidate) -> Candidate:
+    def estimate(master: Master, _: Outcome) -> float:
+        shares = master.counts.classes.share(candidate.is_on)
+        return master.fork().relax((shares, shares)).objective
+
+    return candidate._replace(estimate=search.ask_master(estimate))
