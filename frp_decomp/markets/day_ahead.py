@@ -72,7 +72,7 @@ def clear(
     deadline = time.monotonic() + settings.market_time_limit
     market = _Market(grid, conditions, offer, settings, UnitClasses.singles(system))
     classes = UnitClasses(system, offer.labels)
-    by_counts = uses_highs(settings) and market.problem.counts.has_like_units
+    by_counts = uses_highs(settings) and market.problem.counts.are_worth_branching_on
     if "COUNTS" in os.environ:
         by_counts = os.environ["COUNTS"] == "1"
     if not classes.are_single and not offer.fixes_all:

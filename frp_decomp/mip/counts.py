@@ -11,6 +11,7 @@ from frp_decomp.mip.lp import Row, WarmLP
 
 WHOLE = 1e-6  # a count this near a whole number is one
 _LARGE = 1 / 8  # of the largest unit. Smaller units fill the gaps between the large ones.
+_FEW_UNITS = 20  # large ones. A MIP solver is faster on up to so many.
 Box = tuple[Floats, Floats]  # (least, most) share of each class that runs, [class, hour]
 
 
@@ -33,7 +34,8 @@ class Counts:
         several = classes.size > 1  # a single unit's starts are whole wherever its statuses are
         groups = classes.like_groups()
         alone = np.isin(np.arange(len(sizes)), [group[0] for group in groups if len(group) == 1])
-        self.has_like_units = any(large[g[0]] and classes.size[g].sum() > 1 for g in groups)
+        like = [classes.size[group].sum() for group in groups if large[group[0]]]
+        self.are_worth_branching_on = int(sum(like)) > max(_FEW_UNITS, 2 * len(like))
         # (columns, scale, MW of a unit, is leading), by hour
         parts = [
             (is_on[c], classes.size[c], sizes[c], large[c] & alone[c]) for c in range(len(sizes))

@@ -35,6 +35,8 @@ def arrays_of(state: SearchState) -> dict[str, Any]:
         arrays[f"{name}_store_price"] = [each.store_price for each in found]
     if lessons.worth is not None:
         arrays["worth"] = lessons.worth
+    if state.by_counts is not None:
+        arrays["by_counts"] = state.by_counts
     if state.hedging:
         arrays |= asdict(state.hedging)
     if proof := state.proof:
@@ -57,6 +59,8 @@ def search_from(arrays: Arrays) -> SearchState:
         return state
     state.merged, state.excluded = bool(arrays["merged"]), arrays["excluded"].tolist()
     state.lessons = _lessons_from(arrays)
+    if "by_counts" in arrays:
+        state.by_counts = bool(arrays["by_counts"])
     if "gains" in arrays:
         nodes = zip(arrays["node_bounds"].tolist(), _unpacked(arrays, "node_limits"), strict=True)
         state.proof = ProofState([Node(*node) for node in nodes], arrays["gains"])

@@ -2,12 +2,11 @@
 
 import os
 
-import numpy as np
-
 from frp_decomp.mip.counts import Box
 from frp_decomp.mip.diving import dive
 from frp_decomp.mip.lp import Outcome
-from frp_decomp.suc.master import Master, Snapshot
+from frp_decomp.mip.tree import enough
+from frp_decomp.suc.master import Master
 from frp_decomp.suc.search import Candidate, Search, candidates_of, dbg
 
 _DIVE_GAP = 0.25  # as a share of the gap to prove
@@ -21,10 +20,14 @@ def warm_up(search: Search) -> None:
     """Before anything is known: the centroids' prices under a rough commitment."""
 
     def rough(master: Master, relaxed: Outcome) -> list[Candidate]:
-        return candidates_of(master, master.repair(relaxed.values, _FAR))
+        return candidates_of(master, master.repair(relaxed.values, _DIVE_GAP * _FAR))
 
     if not search.state.costs and not search.state.lessons.prices:
-        search.rehearse(search.ask_master(rough)[0])
+        candidate = search.ask_master(rough)[0]
+        is_tight = search.state.lower_bound >= enough(candidate.estimate, search.gap)
+        search.needs_dives = search.by_counts and not is_tight
+        dbg("rough", candidate.estimate, search.state.lower_bound, search.by_counts)
+        search.rehearse(candidate)
         dbg("rehearsed")
 
 
@@ -33,35 +36,32 @@ def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
 
     Given what is `disputed`, as the (least, most) of each unit's status, all else stays as it is.
     """
-    state = search.state
+    state, counts = search.state, search.first_stage.counts
     # The last candidate may need only a small repair.
     near = [] if state.incumbent is None else [state.incumbent, state.candidates[-1]]
-
-    def start(master: Master, relaxed: Outcome) -> tuple[Outcome, Snapshot] | None:
-        is_open = relaxed.found and relaxed.bound < search.enough
-        return (relaxed, master.snapshot()) if is_open else None
-
-    if not (started := search.ask_master(start)):
+    relaxed, snapshot = search.ask_master(lambda master, lp: (lp, master.snapshot()))
+    if not relaxed.found or search.proved:
         return []
-    relaxed, snapshot = started
-    counts, gap = search.first_stage.counts, _DIVE_GAP * max(search.gap, min(state.gap, _FAR) / 2)
+    gap = _DIVE_GAP * max(search.gap, min(state.gap, _FAR) / 2)
     box = counts.around(relaxed.values, [*near, *disputed]) if disputed else None
 
     def find(master: Master, up_from: float | None) -> list[Candidate]:
         import time; t = time.process_time()
         if up_from is not None:
             found = dive(master, gap, search.deadline, near, up_from, box)
-        elif box and not search.by_counts:
+        elif box and not search.needs_dives:
             found = master.best_within(box, gap, search.deadline, state.incumbent)
         else:
             found = master.repair(relaxed.values, gap, search.deadline, near)
         dbg("dive", up_from, found.objective, round(time.process_time() - t, 2))
         return candidates_of(master, found)
 
-    ways = [None, *_ROUNDINGS * search.by_counts]
+    ways = [None, *_ROUNDINGS] if search.needs_dives and search.by_counts else [None]
     found = [c for own in search.map_master("dives", find, ways, snapshot) for c in own]
+    if not any(relaxed.bound >= enough(c.estimate, search.gap) for c in found):
+        search.needs_dives = search.by_counts
     # Even a small saving is worth an evaluation: it may spare the proof.
-    found = [c for c in found if search.is_new(c.is_on) and _is_promising(search, c, _DIVE_GAP)]
+    found = [c for c in found if search.is_new(c.is_on) and is_promising(search, c, _DIVE_GAP)]
     if not found and state.costs:
         search.dived_in_vain = len(state.costs)
     return found
@@ -73,17 +73,17 @@ def evaluate_best(search: Search, found: list[Candidate]) -> None:
         if search.proved or (place and search.out_of_time()):
             return
         if not search.is_new(candidate.is_on):
-            if not place and candidate.estimate < search.enough:
+            if not place and is_promising(search, candidate):
                 search.rule_out(candidate.is_on)
             continue
-        if place and _is_promising(search, candidate, _LEAST_SAVING):
+        if place and is_promising(search, candidate):
             candidate = _estimated_anew(search, candidate)
         dbg("candidate", candidate.estimate)
-        if not search.proved and _is_promising(search, candidate, _LEAST_SAVING):
+        if not search.proved and is_promising(search, candidate):
             search.evaluate(candidate.is_on)
 
 
-def _is_promising(search: Search, candidate: Candidate, share: float) -> bool:
+def is_promising(search: Search, candidate: Candidate, share: float = _LEAST_SAVING) -> bool:
     """Whether it may save over that share of the gap to prove."""
     upper = search.state.upper_bound
     return not search.state.costs or candidate.estimate < upper - share * (upper - search.enough)

@@ -1,5 +1,7 @@
 """The sample, cut into cells: one or more scenarios in one interval."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from frp_decomp._arrays import Floats, Ints
@@ -28,6 +30,7 @@ class Cells:
                     sums = np.zeros((len(intervals), len(cluster), values.shape[1]))
                 sums[intervals, group[day]] += self._probability[day] * values
         assert sums is not None
+        self._fetched: dict[int, Floats] = {}
         # By hour:
         self.sums: list[Floats] = np.split(sums, hours)  # [interval, group, feature]
         self.group: list[Ints] = np.split(group.T, hours)  # [interval, scenario]
@@ -48,9 +51,17 @@ class Cells:
             total[:] = members @ own
         return totals
 
+    def fetch(self, scenarios: Iterable[int]) -> None:
+        """Make just those ready for `of_scenario`. A sample's file is read once for all of them."""
+        wanted = set(scenarios)
+        self._fetched = {s: values for s, values in self._fetched.items() if s in wanted}
+        if missing := sorted(wanted - set(self._fetched)):
+            found = features(self._grid, self._sample._conditions(missing))
+            self._fetched |= zip(missing, found, strict=True)
+
     def of_scenario(self, scenario: int) -> Floats:
         """Its weighted features, [hour, interval, feature]."""
-        values = features(self._grid, self._sample._conditions([scenario]))[0]
+        values = self._fetched[scenario]
         return self._probability[scenario] * values.reshape(self._grid.hours, self.per_hour, -1)
 
     def set_apart(self, scenario: int, hour: int) -> None:

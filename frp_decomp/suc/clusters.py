@@ -87,7 +87,9 @@ class Clusters:
             model.drop_slack_cuts()
         if free and found.found:
             gap = max(_FREE_GAP * search.gap, _SMALLEST_FREE_GAP)
-            whole = model.best_within(None, gap, search.deadline, search.state.incumbent)
+            start = search.state.incumbent
+            model.cut_near(search.state.candidates, start)
+            whole = model.best_within(None, gap, search.deadline, start)
             found = (whole if whole.found else found)._replace(bound=max(found.bound, whole.bound))
         return found
 

@@ -15,6 +15,7 @@ from frp_decomp.suc.variables import Variables
 
 _PRICE_SHARE = 0.1  # of the tolerance: what a price vector must gain in its hour
 _EPISODES_TRIED = 40  # of an evaluation
+_CONCENTRATED = 0.5  # the share of what the book misses that a few episodes must hold
 _HARD_STATUSES = 12_000  # units × hard hours. Each hard hour adds rows with all units to the LP.
 
 
@@ -32,8 +33,7 @@ class Knowledge:
             self.book.add(hour, first_guesses(grid, hour))
         for hour, vectors in lessons.prices:
             self.book.add(hour, vectors)
-        for episode in lessons.episodes:
-            self._set_apart(episode)
+        self._set_apart(lessons.episodes)
         self.revalue(self.worth if lessons.worth is None else lessons.worth)
 
     def revalue(self, worth: Floats) -> None:
@@ -73,15 +73,23 @@ class Knowledge:
                 self.lessons.prices.append((hour, chosen))
                 self.book.add(hour, chosen)
 
-    def learn_episodes(self, is_on: Bools, episodes: list[Episode], tolerance: float) -> None:
-        """Keep those in which the book misses most, and over `tolerance` $, at that commitment."""
-        episodes = episodes[:_EPISODES_TRIED]
-        for index in self.evaluator.world.on_root(lambda: self._choose(is_on, episodes, tolerance)):
-            self.lessons.episodes.append(episodes[index])
-            self._set_apart(episodes[index])
+    def learn_episodes(
+        self, is_on: Bools, cost: float, episodes: list[Episode], tolerance: float
+    ) -> None:
+        """Keep those in which the book misses most, and over `tolerance` $, at that commitment.
 
-    def _choose(self, is_on: Bools, episodes: list[Episode], tolerance: float) -> list[int]:
+        If it misses a little of the true `cost` everywhere, they would only slow the models down.
+        """
+        episodes, world = episodes[:_EPISODES_TRIED], self.evaluator.world
+        chosen = world.on_root(lambda: self._choose(is_on, cost, episodes, tolerance))
+        self.lessons.episodes += [episodes[index] for index in chosen]
+        self._set_apart([episodes[index] for index in chosen])
+
+    def _choose(
+        self, is_on: Bools, cost: float, episodes: list[Episode], tolerance: float
+    ) -> list[int]:
         point, terms = self.variables.point(is_on), cut_terms(self.grid.fleet, is_on)
+        self.book.cells.fetch(episode.scenario for episode in episodes)
         known = {s: self.book.value_of(s, point) for s in {e.scenario for e in episodes}}
         missed = [
             self.evaluator.probability[e.scenario]
@@ -97,12 +105,17 @@ class Knowledge:
             if missed[index] > tolerance and len(hard | own) <= most:
                 hard |= own
                 chosen.append(index)
-        return chosen
+        in_all = cost - self.grid.fleet.commitment_cost(is_on).sum() - self.value_at(is_on)
+        import os
+        if os.environ.get("V"): print("   learnt share", sum(missed[i] for i in chosen) / in_all, len(chosen))
+        return chosen if sum(missed[i] for i in chosen) > _CONCENTRATED * in_all else []
 
-    def _set_apart(self, episode: Episode) -> None:
-        for hour in episode.hours:
-            if (episode.scenario, hour) not in self.book.cells.hard_hours:
-                self.book.set_apart(episode.scenario, hour)
+    def _set_apart(self, episodes: list[Episode]) -> None:
+        self.book.cells.fetch(episode.scenario for episode in episodes)
+        for episode in episodes:
+            for hour in episode.hours:
+                if (episode.scenario, hour) not in self.book.cells.hard_hours:
+                    self.book.set_apart(episode.scenario, hour)
 
     def _holding_cost(self, worth: Floats) -> Floats:
         rates = holding_cost(self.grid, worth, shared_penalty(self.grid, worth))

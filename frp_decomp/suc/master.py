@@ -3,6 +3,7 @@
 import copy
 import math
 import os
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import highspy
@@ -24,6 +25,7 @@ from frp_decomp.suc.variables import IS_ON, Cut, Variables
 
 CUT_SHARE = 0.05  # of the gap to prove: by this much in all, a solution may break the cuts
 _SMALLEST_ENTRY = 1e-5  # $; smaller ones would only harm the scaling
+_VARIED_GROUPS = 5
 _ROWS_AN_HOUR = 5  # beyond that many, slack cuts are dropped
 
 
@@ -118,6 +120,27 @@ class Master(LazyModel):
             tight = np.full(len(self._rows), int(highspy.HighsBasisStatus.kLower))
             if os.environ.get("AL", "1") == "1":
                 self.lp.start_from(columns, np.append(rows, tight))
+
+    def cut_near(self, commitments: Sequence[Bools], best: Bools | None) -> None:
+        """Add the cuts at those commitments, and at `best` with a large unit off all day, or on.
+
+        A MIP solver cannot ask for cuts, and would run again for each that it misses.
+        """
+        for is_on in [*commitments, *([] if best is None else self._variations(best))]:
+            self._cut_at(self.costs.variables.point(is_on))
+
+    def _variations(self, is_on: Bools) -> Iterator[Bools]:
+        classes = self.counts.classes
+        if os.environ.get("NOS"): return
+        for group in classes.like_groups()[:_VARIED_GROUPS]:
+            units = np.concatenate([classes.members[c] for c in group])
+            hours_on = is_on[units].sum(axis=1)
+            for status in (False, True):
+                changeable = (is_on[units] != status).any(axis=1)
+                if changeable.any():
+                    varied = is_on.copy()
+                    varied[units[changeable][hours_on[changeable].argmin()]] = status
+                    yield varied
 
     def _cut_at(self, point: Floats) -> None:
         """Add the cuts that are best at the statuses of `point`."""

@@ -1,11 +1,13 @@
 """The proof of the gap on all ranks: the master's tree, dealt out in parts."""
 
+import math
 from typing import NamedTuple
 
 from frp_decomp._arrays import Floats
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.node import Node
 from frp_decomp.mip.tree import Tree, no_gains
+from frp_decomp.suc.candidates import is_promising
 from frp_decomp.suc.master import Master
 from frp_decomp.suc.search import Candidate, Search, candidates_of, dbg
 from frp_decomp.suc.state import ProofState
@@ -14,7 +16,8 @@ from frp_decomp.suc.state import ProofState
 _PARTS = 16
 _WORK = 4000  # simplex iterations of a part, before the nodes are dealt anew
 _DEALS = 4  # in a round that finds no candidate
-_WHOLE_GAP = 0.95  # as a share of the gap to prove
+_STALLED = 0.25  # if a round closes under this share of what is open, the MIP solver gets a try
+_WHOLE_GAP = 0.85  # of the gap to prove, so that a solve either proves it or promises a saving
 
 
 class _Explored(NamedTuple):
@@ -36,6 +39,7 @@ def branch(search: Search) -> list[Candidate]:
             tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:])
         )
 
+    before = state.lower_bound
     for _ in range(_DEALS):
         nodes = sorted(proof.nodes, key=lambda node: node.bound)
         count = sum(node.bound < search.enough for node in nodes)
@@ -55,18 +59,31 @@ def branch(search: Search) -> list[Candidate]:
             sorted(round(c.estimate) for c in found),
         )
         if found or search.is_over():
-            break
+            return found
+    reached = state.lower_bound
+    if state.by_counts is None and reached - before < _STALLED * (search.enough - before):
+        found = solve_whole(search, hasty=True)
+        state.by_counts = state.lower_bound <= reached
     return found
 
 
-def solve_whole(search: Search) -> list[Candidate]:
-    """By the MIP solver, on rank 0."""
+def solve_whole(search: Search, *, hasty: bool = False) -> list[Candidate]:
+    """By the MIP solver, on rank 0: until the gap is proved, or there is a candidate."""
+    state = search.state
 
     def solve(master: Master, _: Outcome) -> tuple[float, list[Candidate]]:
-        gap, start = _WHOLE_GAP * search.gap, search.state.incumbent
-        whole = master.solve(gap, None, search.deadline, start, report=search.report)
-        dbg("whole", whole.bound, whole.objective)
-        return whole.bound, candidates_of(master, whole)
+        gap, start, bound = _WHOLE_GAP * search.gap, state.incumbent, -math.inf
+        master.cut_near(state.candidates, start)
+        while True:
+            rows = master.lp.highs.getNumRow()
+            whole = master.solve(
+                gap, None, search.deadline, start, hasty=hasty, report=search.report
+            )
+            dbg("whole", whole.bound, whole.objective)
+            bound, found = max(bound, whole.bound), candidates_of(master, whole)
+            settled = bound >= search.enough or any(is_promising(search, c) for c in found)
+            if settled or hasty or master.lp.highs.getNumRow() == rows:
+                return bound, found
 
     bound, found = search.ask_master(solve)
     search.raise_master_bound(bound)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from frp_decomp._arrays import Bools
 from frp_decomp.errors import SolverError
@@ -61,6 +62,7 @@ class Search:
         self._started = started - (state.history[-1].seconds if state.history else 0)
         self._on_round, self._report = on_round, report
         self._incumbent_pieces: list[Operation] | None = None
+        self.needs_dives = False  # a repair of the LP's solution has not been good enough
         self.dived_in_vain: int | None = None  # after that many evaluations
         report(state.lower_bound, state.upper_bound)
 
@@ -93,7 +95,8 @@ class Search:
         """Whether to branch on counts of like units, or leave the branching to the MIP solver."""
         if "COUNTS" in os.environ:
             return os.environ["COUNTS"] == "1"
-        return uses_highs(self.settings) and self.first_stage.counts.has_like_units
+        suited = uses_highs(self.settings) and self.first_stage.counts.are_worth_branching_on
+        return suited and self.state.by_counts is not False
 
     @property
     def is_stale(self) -> bool:
@@ -108,7 +111,8 @@ class Search:
     def first_stage(self) -> FirstStage:
         system = self.grid.system
         classes = UnitClasses(system) if self.state.merged else UnitClasses.singles(system)
-        return FirstStage(self.grid, classes, self.knowledge.variables)
+        with PauseGC():
+            return FirstStage(self.grid, classes, self.knowledge.variables)
 
     @functools.cached_property
     def _master(self) -> Master:
@@ -209,6 +213,8 @@ class Search:
         self.raise_bound(state.lower_bound)
         if not self.proved:
             self._learn(is_on, evaluation.findings, state.upper_bound, revalue=is_best)
+            episodes, tolerance = evaluation.findings.episodes, self._tolerance(state.upper_bound)
+            knowledge.learn_episodes(is_on, evaluation.cost, episodes, tolerance)
         dbg(
             "learnt; book misses",
             round(
@@ -223,7 +229,6 @@ class Search:
         if revalue and self.grid.stores.size:
             knowledge.revalue_if_better(is_on, ordinary_worth(self.grid, findings.worth), tolerance)
         knowledge.learn_prices(is_on, findings.vectors, tolerance)
-        knowledge.learn_episodes(is_on, findings.episodes, tolerance)
 
     def _tolerance(self, cost: float) -> float:
         """$ that are not worth a cut."""

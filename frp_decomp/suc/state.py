@@ -48,6 +48,7 @@ class SearchState:
     costs: list[float] = field(default_factory=list)  # of the candidates, on the full sample
     lessons: Lessons = field(default_factory=Lessons)
     merged: bool = True  # the models count identical units, and do not tell them apart
+    by_counts: bool | None = None  # whether counts beat the MIP solver, once both were tried
     excluded: list[int] = field(default_factory=list)  # candidates that the models may not repeat
     history: list[Iteration] = field(default_factory=list)
     hedging: HedgingState | None = None
