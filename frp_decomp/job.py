@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from frp_decomp import task_log
 from frp_decomp.errors import FrpDecompError
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.heartbeat import PASS, Heartbeat
 from frp_decomp.markets.day_ahead import market_gap
 from frp_decomp.markets.methods import clear_method
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.markets.real_time import simulate
 from frp_decomp.markets.settlement import settle_units
+from frp_decomp.mip.solver import Report
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
 from frp_decomp.report import write_report
@@ -37,13 +40,16 @@ class Job:
     def __init__(
         self, inputs: Inputs, store: Store, world: World, progress: Progress, started: float
     ) -> None:
-        self.inputs, self.store, self.world, self.progress = inputs, store, world, progress
+        self.inputs, self.store, self.world = inputs, store, world
+        self.progress = Heartbeat(progress, world)
         self.case, self.settings = inputs.case, inputs.settings
         self.grid = Grid(inputs.case.system)
         earlier = world.on_root(store.earlier_summary)
         self._seconds: dict[str, float] = earlier.get("seconds", {})
         self._seconds.setdefault("read", time.perf_counter() - started)
         self._parallel_seconds: dict[str, Any] = earlier.get("parallel_seconds", {})
+        self._market_seconds: dict[str, float] = earlier.get("market_seconds", {})
+        self._tasks: dict[str, list[dict[str, Any]]] = earlier.get("tasks", {})
         self._replications: dict[str, Any] | None = earlier.get("replications")
         self._warnings: list[str] = []
         world.seconds.clear()
@@ -67,7 +73,11 @@ class Job:
                 "suc", f"Stochastic pass ({self.settings.suc}), {len(sample)} scenarios"
             ):
                 state = self.world.on_root(self.store.search)
-                suc = run_suc(self.grid, sample, self.settings, self.world, self._end_round, state)
+                earlier_seconds = state.history[-1].seconds if state and state.history else 0.0
+                with self.progress.watching(PASS, earlier_seconds, self._advice()) as report:
+                    suc = run_suc(
+                        self.grid, sample, self.settings, self.world, self._end_round, state, report
+                    )
             about = self.summary(suc)
             self.world.on_root(lambda: self.store.save_suc(suc, about))
         if suc and suc.status == "time_limit":
@@ -79,6 +89,20 @@ class Job:
             self._replicate(suc)
         return suc
 
+    def _advice(self) -> str | None:
+        """For a pass that lasts."""
+        if not self.store.can_resume:
+            return None
+        outcome = (
+            "--suc ef then starts again, since it saves nothing before its end"
+            if self.settings.suc == "ef"
+            else "It goes on with the best commitment of its finished rounds"
+        )
+        return (
+            "the stochastic pass is taking long. You can stop it, and give the same command with "
+            f"--resume and a wider --gap or a shorter --time-limit. {outcome}"
+        )
+
     def _replicate(self, suc: SucResult) -> bool:
         """Whether there were any to add. Each is one serial solve; ranks take different ones."""
         store, count = self.store, self.settings.replications
@@ -87,15 +111,18 @@ class Job:
         found = self.world.on_root(lambda: {n: store.replication(n) for n in range(1, count + 1)})
         missing = [number for number, replication in found.items() if replication is None]
 
-        def solve(number: int) -> Replication:
+        def solve(number: int, report: Report) -> Replication:
             self.progress.stage(f"  replication {number} of {count}")
             replication = replicate(self.case, self.settings, suc.commitment, number)
             store.save_replication(number, replication)
             return replication
 
         earlier_seconds = self._seconds.get("replications", 0.0)
+        earlier_tasks = self._tasks.get("replications", [])
         with self._stage("replications", f"Replications, on {len(missing)} fresh samples"):
-            found |= zip(missing, self.world.map("replications", solve, missing), strict=True)
+            named = {f"replication {number}": number for number in missing}
+            found |= zip(missing, self.progress.map("replications", solve, named), strict=True)
+        self._tasks["replications"] = earlier_tasks + self._tasks["replications"]
         self._seconds["replications"] += earlier_seconds
         self._replications = statistics.of_replications(list(filter(None, found.values())))
         about = self.summary(suc)
@@ -107,14 +134,18 @@ class Job:
         methods, store = self.settings.methods, self.store
         markets = self.world.on_root(lambda: {method: store.market(method) for method in methods})
 
-        def clear(method: str) -> DayAheadResult:
-            market = clear_method(method, self.case, self.inputs.scenarios, suc, self.settings)
+        def clear(method: str, report: Report) -> tuple[DayAheadResult, float]:
+            start, sample = time.perf_counter(), self.inputs.scenarios
+            market = clear_method(method, self.case, sample, suc, self.settings, report)
             store.save_market(method, market)
-            return market
+            return market, round(time.perf_counter() - start, 3)
 
         if missing := [method for method in methods if markets[method] is None]:
             with self._stage("day_ahead", f"Day-ahead market: {', '.join(missing)}"):
-                markets |= zip(missing, self.world.map("day_ahead", clear, missing), strict=True)
+                named = {f"market {method}": method for method in missing}
+                timed = self.progress.map("day_ahead", clear, named)
+            for method, (result_of_method, seconds) in zip(missing, timed, strict=True):
+                markets[method], self._market_seconds[method] = result_of_method, seconds
         cleared = {method: market for method, market in markets.items() if market}
         for method, market in cleared.items():
             if market.gap > market_gap(self.settings) + _GAP_ROUNDING:
@@ -205,7 +236,9 @@ class Job:
             "ranks": self.world.size,
             "seconds": seconds | {"total": round(sum(seconds.values()), 3)},
             "parallel_seconds": dict(self._parallel_seconds),
+            "market_seconds": dict(self._market_seconds),
             "peak_memory_mb": [memory for _, _, memory in ranks],
+            "tasks": dict(self._tasks),
         }
 
     def _end_round(self, state: SearchState) -> None:
@@ -220,9 +253,14 @@ class Job:
     @contextmanager
     def _stage(self, name: str, title: str) -> Iterator[None]:
         self.progress.stage(title)
-        start = time.perf_counter()
+        start, log = time.perf_counter(), self.world.tasks
+        log.clear()
         yield
         self._seconds[name] = time.perf_counter() - start
+        steps, serial_at_end = zip(
+            *self.world.gather((log.steps, log.serial_since_last_step)), strict=True
+        )
+        self._tasks[name] = task_log.joined(steps, serial_at_end[0])
 
 
 def _peak_memory_mb() -> int | None:

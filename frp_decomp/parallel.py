@@ -23,6 +23,41 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 
+class Mailbox:
+    """Messages to rank 0, which never hold up their sender. `World.mailbox` makes one."""
+
+    def __init__(self, communicator: Any, read: Callable[[Any], None]) -> None:
+        self._communicator, self._read = communicator, read
+        self._is_root = communicator is None or communicator.Get_rank() == 0
+        self._requests: list[Any] = []
+        self.sent = self._received = 0
+
+    def send(self, message: Any) -> None:
+        """Rank 0 reads its own message at once, and those that have come meanwhile."""
+        if self._is_root:
+            self._read(message)
+            self.poll()
+        else:
+            self._requests = [request for request in self._requests if not request.Test()]
+            self._requests.append(self._communicator.isend(message, dest=0))
+            self.sent += 1
+
+    def poll(self) -> None:
+        while self._communicator and self._is_root and self._communicator.iprobe():
+            self._receive()
+
+    def close(self, sent_by_all: int) -> None:
+        while self._is_root and self._received < sent_by_all:
+            self._receive()
+        for request in self._requests:
+            request.Wait()
+        self._communicator.Free()
+
+    def _receive(self) -> None:
+        self._received += 1
+        self._read(self._communicator.recv())
+
+
 class World:
     """A group of ranks. All call each method together, but `share`, `repeating` and `abort`."""
 
@@ -49,7 +84,7 @@ class World:
         """Book the time inside as work that is divided among the ranks, then wait for them."""
         with self._booking(activity, "working"), self.tasks.step(activity):
             yield
-        with self._booking(activity, "waiting"), self.tasks.idle():
+        with self._booking(activity, "waiting"):
             self._meet()
 
     @contextmanager
@@ -78,6 +113,22 @@ class World:
         with self.working(activity):
             values = [function(item) for item in self.tasks.each(self.share(items))]
         return self.collect(values)
+
+    @contextmanager
+    def mailbox(self, read: Callable[[Any], None]) -> Iterator[Mailbox]:
+        """Rank 0 calls `read` on each message: when it sends, while it waits, or at the end."""
+        if self.size == 1:
+            yield Mailbox(None, read)
+            return
+        self._meet()
+        # A communicator of its own keeps these apart from the messages of the user's program.
+        mailbox, before = Mailbox(self.communicator.Dup(), read), self.while_waiting
+        self.while_waiting = mailbox.poll
+        try:
+            yield mailbox
+        finally:
+            self.while_waiting = before
+        mailbox.close(sum(self.gather(mailbox.sent)))
 
     def on_root(self, function: Callable[[], Value]) -> Value:
         """Run `function` on rank 0. All ranks get its value, or raise its `InputError`."""
@@ -166,10 +217,11 @@ class World:
         if self.size == 1:
             return
         start = time.perf_counter()
-        request = self.communicator.Ibarrier()
-        while not request.Test():
-            self.while_waiting()
-            time.sleep(min(0.002, (time.perf_counter() - start) / 20))
+        with self.tasks.idle():
+            request = self.communicator.Ibarrier()
+            while not request.Test():
+                self.while_waiting()
+                time.sleep(min(0.002, (time.perf_counter() - start) / 20))
 
 
 def _attempt(function: Callable[[], Any]) -> tuple[Any, InputError | None]:

@@ -37,5 +37,13 @@ class Progress:
     def iteration(self, iteration: Iteration) -> None:
         """A round of the stochastic pass has ended."""
 
+    def solving(self, name: str, seconds: float, lower_bound: float, upper_bound: float) -> None:
+        """A solve is still running, and nothing has been said of it for about ten seconds.
+
+        `name` is "stochastic pass", "replication N", "market METHOD", or "market" on its own from
+        `clear_day_ahead`. The bounds are in $, and infinite until there is one. The call comes
+        from another thread, but never during another call.
+        """
+
     def realizations(self, done: int, total: int) -> None:
         """About `done` of `total` real-time days are simulated."""

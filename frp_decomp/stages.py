@@ -12,6 +12,7 @@ from frp_decomp._highs import thread_pool
 from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
+from frp_decomp.heartbeat import PASS, Heartbeat
 from frp_decomp.markets.day_ahead import Offer, clear
 from frp_decomp.markets.methods import band
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
@@ -23,7 +24,7 @@ from frp_decomp.parallel import World, get_world, require_matching_launcher
 from frp_decomp.progress import Progress
 from frp_decomp.settings import Settings
 from frp_decomp.suc.solve import run_suc
-from frp_decomp.suc.state import SucResult
+from frp_decomp.suc.state import SearchState, SucResult
 from frp_decomp.uncertainty.profile import day_ahead_conditions, mean_conditions
 from frp_decomp.uncertainty.sample import Sample
 
@@ -49,10 +50,13 @@ def solve_suc(
     """The stochastic pass, in parallel."""
     _require_fit("scenarios", scenarios, case, settings)
     with computing(settings) as world:
-        show = on_root_only(progress, world).iteration
-        return run_suc(
-            Grid(case.system), scenarios, settings, world, lambda state: show(state.history[-1])
-        )
+        grid, shown = Grid(case.system), Heartbeat(on_root_only(progress, world), world)
+
+        def end_round(state: SearchState) -> None:
+            shown.iteration(state.history[-1])
+
+        with shown.watching(PASS) as report:
+            return run_suc(grid, scenarios, settings, world, end_round, report=report)
 
 
 def suc_requirements(case: Case, suc: SucResult) -> Requirements:
@@ -77,6 +81,7 @@ def clear_day_ahead(
     requirements: Requirements | None = None,
     must_run: ArrayLike | None = None,
     may_run: ArrayLike | None = None,
+    progress: Progress | None = None,
 ) -> DayAheadResult:
     """One day-ahead market. A unit is on where `must_run` is, and off where `may_run` is not.
 
@@ -98,7 +103,13 @@ def clear_day_ahead(
             )
         offer = Offer(requirements, floor, ceiling)
     with computing(settings) as world:
-        return world.on_root(lambda: clear(Grid(case.system), conditions, offer, settings))
+        shown = Heartbeat(on_root_only(progress, world), world)
+
+        def solve() -> DayAheadResult:
+            with shown.watching("market") as report:
+                return clear(Grid(case.system), conditions, offer, settings, report)
+
+        return world.on_root(solve)
 
 
 def simulate_real_time(

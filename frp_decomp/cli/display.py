@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from frp_decomp.cli.stopping import speaks
-from frp_decomp.progress import Iteration, Progress
+from frp_decomp.progress import Iteration, Progress, relative_gap
 
 if TYPE_CHECKING:
     from frp_decomp.grid.system import Case
@@ -80,6 +80,13 @@ class Terminal(Progress):
                 _number("{:,.2f}", iteration.upper_bound),
                 _number("{:.4%}", iteration.gap),
             )
+        )
+
+    def solving(self, name: str, seconds: float, lower_bound: float, upper_bound: float) -> None:
+        self._say(
+            f"  {name}: {seconds:,.0f} s, bound {_number('${:,.2f}', lower_bound)}, "
+            f"best {_number('${:,.2f}', upper_bound)}, "
+            f"gap {_number('{:.4%}', relative_gap(lower_bound, upper_bound))}"
         )
 
     def realizations(self, done: int, total: int) -> None:

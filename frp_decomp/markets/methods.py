@@ -1,5 +1,7 @@
 """The ways of buying FRP: what each asks of the day-ahead market."""
 
+import math
+
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
 from frp_decomp.markets.day_ahead import Offer, clear
@@ -10,6 +12,7 @@ from frp_decomp.markets.requirements import (
     from_served_net_load,
     less_shortfall,
 )
+from frp_decomp.mip.solver import Report
 from frp_decomp.settings import Settings, band_level
 from frp_decomp.suc.state import SucResult
 from frp_decomp.uncertainty.profile import day_ahead_conditions, mean_profile
@@ -23,12 +26,18 @@ def band(case: Case, scenarios: Sample, settings: Settings, level: float) -> Req
 
 
 def clear_method(
-    method: str, case: Case, scenarios: Sample, suc: SucResult | None, settings: Settings
+    method: str,
+    case: Case,
+    scenarios: Sample,
+    suc: SucResult | None,
+    settings: Settings,
+    report: Report = lambda *_: None,
 ) -> DayAheadResult:
     grid, conditions = Grid(case.system), day_ahead_conditions(case, settings)
 
     def market(offer: Offer) -> DayAheadResult:
-        return clear(grid, conditions, offer, settings)
+        report(-math.inf, math.inf)  # a trial market's bounds do not hold for the next
+        return clear(grid, conditions, offer, settings, report)
 
     if level := band_level(method):
         return market(Offer(band(case, scenarios, settings, level)))

@@ -54,11 +54,11 @@ def simulate(
         own_pieces = [days for days in pieces if any(days == d for _, d in own_tasks)]
         conditions = dict(zip(own_pieces, take_pieces(realizations, own_pieces), strict=True))
         market, market_key = None, None
-        for count, (key, days) in enumerate(own_tasks):
+        for count, (key, days) in enumerate(world.tasks.each(own_tasks)):
             share_done = (len(done) + count * world.size) / (len(done) + len(tasks))
             progress.realizations(int(total * share_done), total)
             if market is None or key != market_key:
-                with world.repeating("real_time"):
+                with world.repeating("real_time", key):
                     market, market_key = _RollingMarket(grid, distinct[key], mean), key
             own_results[_name(key, days)] = piece = market.run(conditions[days])
             store.save_piece(_name(key, days), piece)

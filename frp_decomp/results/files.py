@@ -164,11 +164,13 @@ def _add_arrays(archive: zipfile.ZipFile, arrays: Mapping[str, Any]) -> None:
 
 
 def _json(content: Any, indent: str) -> str:
-    """Indented, but with each list of numbers on one line."""
+    """Indented, but with each list of numbers on one line, and each record of a nested list."""
     inner = indent + "  "
     if isinstance(content, dict) and content:
         lines = [f"{inner}{json.dumps(key)}: {_json(v, inner)}" for key, v in content.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(content, list) and content and isinstance(content[0], dict):
-        return "[\n" + ",\n".join(inner + _json(v, inner) for v in content) + f"\n{indent}]"
+        is_nested = len(indent) > 2
+        lines = [json.dumps(v, allow_nan=False) if is_nested else _json(v, inner) for v in content]
+        return "[\n" + ",\n".join(inner + line for line in lines) + f"\n{indent}]"
     return json.dumps(content, allow_nan=False)

@@ -58,6 +58,8 @@ def study_text(settings: dict[str, Any]) -> str:
 
 
 class RunFolder(Store):
+    can_resume = True
+
     def __init__(self, path: Path) -> None:
         self.path, self.own = path, OwnFiles(path)
 
@@ -127,6 +129,7 @@ class RunFolder(Store):
                 seconds = stored["seconds"] | {"replications": summary["seconds"]["replications"]}
                 del seconds["total"]
                 stored["seconds"] = seconds | {"total": round(sum(seconds.values()), 3)}
+                stored.setdefault("tasks", {})["replications"] = summary["tasks"]["replications"]
             self.own.write_json(path.name, stored)
 
     def has_market(self, method: str) -> bool:

@@ -13,6 +13,8 @@ from frp_decomp.suc.state import SearchState, SucResult
 class Store(PieceStore):
     """Keeps nothing, for a study without a run folder."""
 
+    can_resume = False
+
     def search(self) -> SearchState | None:
         return None
 
