@@ -2,45 +2,56 @@
 
 from collections.abc import Sequence
 
-from benchmarks.contenders import BASELINES, OWN
+from benchmarks.contenders import BASELINES, OTHERS, OWN
+from benchmarks.over_samples import over_samples_table
 from benchmarks.records import Row, measured_on, shown, table
+from benchmarks.studies import CUT_SHORT, STUDY, as_pass, is_study, seconds, studies_table
 
 Field = dict[str, Row]  # by contender
-_CUT_SHORT = ("time_limit", "memory_limit", "iteration_limit")
 _RESULTS_NOTE = (
     "Wall time includes starting the processes; solve time runs from the loaded input to the\n"
     "answer. True cost is the commitment's expected cost on the full sample, found outside the\n"
-    "timing. The proven gap is between that and the contender's own bound for the full sample."
+    "timing. The proven gap is between that and the contender's own bound for the full sample.\n"
+    "A whole study's solve time, gap and cost are those of its stochastic pass."
 )
 _RATIOS_NOTE = (
     "The baseline's time divided by the project's. A baseline that was cut short gives a least\n"
-    "ratio. The stock PH runs stop at consensus, whatever gap they have proved."
+    "ratio. The stock PH runs stop at consensus, whatever gap they have proved. A whole study is\n"
+    "held against a pass by its own pass's solve time."
 )
 
 
 def report(fields: Sequence[Field]) -> str:
     results = [_result(row, field) for field in fields for row in field.values()]
     ratios = [
-        {
-            **_names(field[own]),
-            "baseline": baseline,
-            "wall time": ratio(field[baseline], field[own], "wall_s"),
-            "solve time": ratio(field[baseline], field[own], "solve_s"),
-        }
+        _ratios(field[baseline], field[own])
         for field in fields
-        for own in OWN
-        for baseline in BASELINES
+        for own in (*OWN, STUDY)
+        for baseline in (*BASELINES, *OTHERS)
         if own in field and baseline in field
     ]
+    rows = [row for field in fields for row in field.values()]
     return (
         table("Results", results, _RESULTS_NOTE)
+        + studies_table(rows)
+        + over_samples_table(rows)
         + table("Times faster", ratios, _RATIOS_NOTE)
-        + measured_on(row for field in fields for row in field.values())
+        + measured_on(rows)
     )
 
 
+def _ratios(baseline: Row, own: Row) -> dict[str, str]:
+    same_work = is_study(baseline["contender"]) == is_study(own["contender"])
+    return {
+        **_names(own),
+        "baseline": _label(baseline),
+        "wall time": ratio(baseline, own, "wall_s") if same_work else "other work",
+        "solve time": ratio(as_pass(baseline), as_pass(own), "solve_s"),
+    }
+
+
 def ratio(baseline: Row, own: Row, column: str) -> str:
-    cut_short = (baseline["status"] in _CUT_SHORT, own["status"] in _CUT_SHORT)
+    cut_short = (baseline["status"] in CUT_SHORT, own["status"] in CUT_SHORT)
     failed = "failed" in (baseline["status"], own["status"])
     if failed or all(cut_short) or not baseline[column] or not own[column]:
         return "unknown"
@@ -49,14 +60,15 @@ def ratio(baseline: Row, own: Row, column: str) -> str:
 
 
 def _names(row: Row) -> dict[str, str]:
-    return {column: row[column] for column in ("case", "sample", "scenarios", "contender")}
+    names = {column: row[column] for column in ("case", "sample", "scenarios")}
+    return names | {"contender": _label(row)}
+
+
+def _label(row: Row) -> str:
+    return row["contender"] + (f" ({row['variant']})" if row.get("variant") else "")
 
 
 def _result(row: Row, field: Field) -> dict[str, str]:
-    def seconds(column: str) -> str:
-        more = row["status"] in _CUT_SHORT and row[column] is not None
-        return "more than " * more + shown(row[column], ",.1f")
-
     cost, excess = row["true_cost_usd"], None
     if cost is not None:
         best = min(r["true_cost_usd"] for r in field.values() if r["true_cost_usd"] is not None)
@@ -66,8 +78,8 @@ def _result(row: Row, field: Field) -> dict[str, str]:
         **_names(row),
         "ranks": shown(row["ranks_used"], ".0f"),
         "status": row["status"].replace("_", " ") + stage,
-        "wall (s)": seconds("wall_s"),
-        "solve (s)": seconds("solve_s"),
+        "wall (s)": seconds(row, "wall_s"),
+        "solve (s)": seconds(as_pass(row), "solve_s"),
         "CPU (s)": shown(row["cpu_s"], ",.1f"),
         "peak a rank (MB)": shown(row["peak_memory_mb"], ",.0f"),
         "proven gap": shown(row["proven_gap"], ".3%"),

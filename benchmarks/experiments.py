@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from benchmarks.instances import Instance, drawn
+from benchmarks.hard_cases import RTS, rts_day
+from benchmarks.instances import DATA, Instance, drawn
 from benchmarks.process import Limits, require_ranks, run_module
 from benchmarks.records import Row
 
@@ -20,7 +21,8 @@ EXPERIMENTS = {
     "clusters": "clusters",
     "size": "buses",
 }
-ACTIVITIES = ("ph_solves", "evaluation", "day_ahead", "real_time")
+# These have columns of their own. The column `activities` has the wall seconds of all, as JSON.
+_DETAILED = ("ph_solves", "evaluation", "day_ahead", "real_time")
 _PARTS = ("working", "waiting", "repeated")  # the last is set-up on every rank, within working
 SPLIT = ("startup_s", "serial_s", "parallel_s", "waiting_s")  # these add up to wall_s
 KEY = (
@@ -28,8 +30,8 @@ KEY = (
     *("ranks", "scenarios", "realizations", "clusters", "gap"),
 )
 NUMBERS = (
-    *("buses", "methods", "commitments", "wall_s", "total_s", *SPLIT),
-    *(f"{activity}_{part}_s" for activity in ACTIVITIES for part in _PARTS),
+    *("buses", "methods", "commitments", "wall_s", "total_s", "pass_s", *SPLIT),
+    *(f"{activity}_{part}_s" for activity in _DETAILED for part in _PARTS),
     *("peak_memory_mb", "upper_bound_usd", "proven_gap"),
 )
 
@@ -46,6 +48,8 @@ class Run:
     realizations: int
     clusters: int
     gap: float
+    data: Path = DATA
+    date: str = ""  # of RTS-GMLC
 
     @property
     def instance(self) -> Instance:
@@ -54,7 +58,9 @@ class Run:
             options["clusters"] = self.clusters
         if self.command == "run":
             options["realizations"] = self.realizations
-        return drawn(self.case, self.weather, self.seed, self.scenarios, **options)
+        if self.case == RTS:
+            return rts_day(self.data, self.date, self.scenarios, seed=self.seed, **options)
+        return drawn(self.case, self.weather, self.seed, self.scenarios, self.data, **options)
 
     def key(self) -> Row:
         instance = self.instance
@@ -73,7 +79,7 @@ class Run:
 
 
 def plan(experiment: str, base: Run, values: Sequence[Any]) -> list[Run]:
-    """`base` is the whole study on the most ranks; `values` are those that the experiment tries."""
+    """`base` is the run on the most ranks; `values` are those that the experiment tries."""
     if experiment == "strong":
         return [replace(base, ranks=ranks) for ranks in values]
     if experiment == "weak":
@@ -104,8 +110,7 @@ def measure(run: Run, launcher: list[str], limits: Limits, folder: Path) -> Row:
     }
     if usage.ending != "finished":
         return row
-    name = "summary.json" if run.command == "run" else "suc.json"
-    summary = json.loads((folder / "run" / name).read_text())
+    summary = json.loads(summary_file(folder, run.command).read_text())
     require_ranks(run.ranks, summary["ranks"])
     if run.command == "run":
         row |= _count_markets(folder / "run" / "day_ahead_schedule.csv")
@@ -113,10 +118,15 @@ def measure(run: Run, launcher: list[str], limits: Limits, folder: Path) -> Row:
         **row,
         **split_time(summary, usage.wall_seconds),
         "status": summary["suc"]["status"],
+        "pass_s": summary["seconds"]["suc"],
         "peak_memory_mb": max(summary["peak_memory_mb"]),
         "upper_bound_usd": summary["suc"]["upper_bound"],
         "proven_gap": summary["suc"]["gap"],
     }
+
+
+def summary_file(folder: Path, command: str) -> Path:
+    return folder / "run" / ("summary.json" if command == "run" else "suc.json")
 
 
 def _count_markets(schedule: Path) -> Row:
@@ -131,19 +141,22 @@ def _count_markets(schedule: Path) -> Row:
 
 
 def split_time(summary: dict[str, Any], wall_seconds: float) -> Row:
-    total, row = summary["seconds"]["total"], {}
-    for activity in ACTIVITIES:
-        for part in _PARTS:
-            row[f"{activity}_{part}_s"] = summary["parallel_seconds"].get(activity, {}).get(part, 0)
-    working = sum(row[f"{activity}_working_s"] for activity in ACTIVITIES)
-    waiting = sum(row[f"{activity}_waiting_s"] for activity in ACTIVITIES)
+    total, booked = summary["seconds"]["total"], summary["parallel_seconds"]
+    row = {
+        f"{activity}_{part}_s": booked.get(activity, {}).get(part, 0)
+        for activity in _DETAILED
+        for part in _PARTS
+    }
+    working, waiting = (sum(own[part] for own in booked.values()) for part in _PARTS[:2])
     split = (wall_seconds - total, total - working - waiting, working, waiting)
-    return {**row, "total_s": total, **dict(zip(SPLIT, split, strict=True))}
+    walls = {name: round(own["working"] + own["waiting"], 3) for name, own in booked.items()}
+    row |= {"total_s": total, "activities": json.dumps(walls)}
+    return row | dict(zip(SPLIT, split, strict=True))
 
 
-def activity_seconds(row: Row, activity: str) -> float:
-    """Wall time."""
-    return row[f"{activity}_working_s"] + row[f"{activity}_waiting_s"]
+def activity_seconds(row: Row) -> dict[str, float]:
+    """Wall time, by activity."""
+    return json.loads(row["activities"])
 
 
 def finished(rows: Sequence[Row]) -> list[Row]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.dispatching import all_conditions
+from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
 from frp_decomp.readers.case import BUILT_IN, load_case
 from frp_decomp.readers.samples import make_scenarios
@@ -16,6 +17,7 @@ from frp_decomp.uncertainty.sample import Sample
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+DATA = SHARED / "cases"  # unless --data names another folder
 REFERENCE_CASES = ("paper14", "congested118")
 REFERENCE_SCENARIOS = 100
 WEATHER = {
@@ -30,10 +32,12 @@ class Instance:
     sample_name: str
     options: dict[str, Any]  # of `Settings`
     case_options: dict[str, str] = field(default_factory=dict)  # of `load_case`
+    name: str = ""  # of the case, where its file's name does not tell
 
     @property
     def case_name(self) -> str:
-        return _plain(Path(self.case).name.removesuffix(".gz").removesuffix(".json"))
+        file = Path(self.case).name
+        return self.name or _plain(file.removesuffix(".gz").removesuffix(".json"))
 
     @property
     def settings(self) -> Settings:
@@ -56,40 +60,54 @@ class Instance:
         return digest.hexdigest()[:12]
 
 
-def default_cases() -> tuple[str, str]:
-    """A small system and a large one."""
-    return REFERENCE_CASES if SHARED.is_dir() else ("ieee14", "ieee118")
+def default_cases(data: Path) -> list[str]:
+    """A small system and a large one. A built-in one stands in for a case that `data` lacks."""
+    pairs = zip(REFERENCE_CASES, ("ieee14", "ieee118"), strict=True)
+    return [name if (data / f"{name}.json").is_file() else built_in for name, built_in in pairs]
 
 
-def find_case(name: str) -> str:
+def find_case(name: str, data: Path = DATA) -> str:
     if name in BUILT_IN:
         return name
-    if name in REFERENCE_CASES and SHARED.is_dir():
-        return str(SHARED / "cases" / f"{name}.json")
-    return str(Path(name).resolve())
+    return in_data(data, f"{name}.json") if name in REFERENCE_CASES else str(Path(name).resolve())
+
+
+def in_data(data: Path, name: str) -> str:
+    if not (data / name).exists():
+        raise InputError(
+            f"--data: {data}: has no {name}; docs/cases.md says where the cases come from"
+        )
+    return str(data / name)
 
 
 def case_file(case: str) -> Path:
     return ROOT / "frp_decomp" / "cases" / f"{case}.json" if case in BUILT_IN else Path(case)
 
 
-def drawn(case: str, weather: str, seed: int, scenarios: int, **options: Any) -> Instance:
+def drawn(
+    case: str, weather: str, seed: int, scenarios: int, data: Path = DATA, **options: Any
+) -> Instance:
     options = {"scenarios": scenarios, "seed": seed, **WEATHER[weather], **options}
-    return Instance(find_case(case), f"{weather}-seed{seed}", options)
+    return Instance(find_case(case, data), f"{weather}-seed{seed}", options)
 
 
 def instances(
-    case: str, sample: str, seeds: list[int] | None, scenarios: int, **options: Any
+    case: str,
+    sample: str,
+    seeds: list[int] | None,
+    scenarios: int,
+    data: Path = DATA,
+    **options: Any,
 ) -> list[Instance]:
     """`sample` is a file, or a weather: the case's reference sample if it fits, or else drawn."""
     if sample not in WEATHER:
         name, file = _plain(Path(sample).stem), Path(sample).resolve()
     else:
         name, file = f"{sample}-reference", SHARED / "reference" / f"{case}-{sample}-scenarios.npz"
-        is_reference = case in REFERENCE_CASES and scenarios == REFERENCE_SCENARIOS
+        is_reference = data == DATA and case in REFERENCE_CASES and scenarios == REFERENCE_SCENARIOS
         if seeds or not (is_reference and file.is_file()):
-            return [drawn(case, sample, seed, scenarios, **options) for seed in seeds or [0]]
-    return [Instance(find_case(case), name, {"scenario_file": str(file), **options})]
+            return [drawn(case, sample, seed, scenarios, data, **options) for seed in seeds or [0]]
+    return [Instance(find_case(case, data), name, {"scenario_file": str(file), **options})]
 
 
 def _plain(name: str) -> str:

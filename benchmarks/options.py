@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from benchmarks.instances import DATA
 from benchmarks.process import Limits, find_launcher, free_megabytes
 from frp_decomp.errors import InputError
 
@@ -37,6 +38,7 @@ def new_parser(name: str, description: str | None) -> argparse.ArgumentParser:
     parser.set_defaults(mode="full")
     add = parser.add_argument
     add("--out", type=Path, default=Path("runs") / name, help="folder (%(default)s)")
+    add("--data", type=Path, metavar="FOLDER", help="has the named cases (../shared/cases)")
     add("--gap", type=float, default=0.001, help="relative gap to prove (%(default)s)")
     add("--time-limit", type=positive, metavar="SECONDS", help="wall time of each run")
     add("--memory-limit", type=positive, metavar="MB", help="of each run (80%% of what is free)")
@@ -50,6 +52,10 @@ def parse(parser: argparse.ArgumentParser, modes: Mapping[str, Mapping[str, Any]
     options = parser.parse_args()
     options.launcher = find_launcher(options.launcher)
     options.out = options.out.resolve()
+    if options.data and not options.data.is_dir():
+        raise InputError(f"--data: {options.data}: is not a folder")
+    is_default = options.data is None or options.data.resolve() == DATA.resolve()
+    options.data = DATA if is_default else options.data.resolve()
     options.limits = Limits(options.time_limit, options.memory_limit or 0.8 * free_megabytes())
     return options
 

@@ -59,13 +59,21 @@ def require_ranks(asked: int, seen: int | None) -> None:
 
 
 def run_module(
-    launcher: Sequence[str], ranks: int, arguments: Sequence[str], folder: Path, limits: Limits
+    launcher: Sequence[str],
+    ranks: int,
+    arguments: Sequence[str],
+    folder: Path,
+    limits: Limits,
+    checkout: Path = ROOT,
 ) -> Usage:
-    """`python -m ARGUMENTS` in `folder`, which is emptied first and gets the output as log.txt."""
+    """`python -m ARGUMENTS` in `folder`, which is emptied first and gets the output as log.txt.
+
+    The module is that of `checkout`.
+    """
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     command = [*launcher, "-n", str(ranks), sys.executable, "-m", *arguments]
-    path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    path = os.pathsep.join(filter(None, [str(checkout), os.environ.get("PYTHONPATH")]))
     with (folder / "log.txt").open("w") as log:
         cpu_before, started = _children_cpu(), time.monotonic()
         job = subprocess.Popen(

@@ -37,7 +37,7 @@ class Log:
     def append(self, row: Row) -> None:
         with self._path.open("a", newline="", encoding="utf-8") as file:
             setting = {"hardware": hardware(), "versions": versions()}
-            csv.DictWriter(file, self._columns).writerow({**row, **setting})
+            csv.DictWriter(file, self._columns).writerow(setting | row)
         self._read()
 
     def _identity(self, row: Mapping[str, Any]) -> tuple[str, ...]:
@@ -68,6 +68,11 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None:
         writer = csv.DictWriter(file, columns)
         writer.writeheader()
         writer.writerows(rows)
+
+
+def with_all_columns(rows: Sequence[Row], missing: Any) -> list[Row]:
+    blank = {column: missing for row in rows for column in row}
+    return [blank | row for row in rows]
 
 
 def table(title: str, rows: Sequence[Mapping[str, str]], note: str = "") -> str:
@@ -104,17 +109,22 @@ def hardware() -> str:
     return f"{processor}, {cores()} cores, {memory:.0f} GB, {platform.system()}"
 
 
-def versions() -> str:
+def versions(checkout: Path = ROOT) -> str:
     found = [f"Python {platform.python_version()}"]
-    found += [f"{name} {metadata.version(name)}" for name in _PACKAGES]
+    installed = _PACKAGES if checkout == ROOT else _PACKAGES[1:]
+    found += [f"{name} {metadata.version(name)}" for name in installed]
+    return ", ".join(filter(None, [*found, commit_of(checkout)]))
+
+
+def commit_of(checkout: Path) -> str | None:
+    """None if the folder is not the top of a git checkout."""
+
+    def git(*words: str) -> str:
+        command = ["git", "--no-optional-locks", "-C", str(checkout), *words]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
     with contextlib.suppress(OSError, subprocess.CalledProcessError):
-        edited = _git("status", "--porcelain", "frp_decomp", "benchmarks")
-        found.append(
-            f"commit {_git('rev-parse', '--short', 'HEAD')}" + " with edits" * bool(edited)
-        )
-    return ", ".join(found)
-
-
-def _git(*words: str) -> str:
-    command = ["git", "--no-optional-locks", "-C", str(ROOT), *words]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+        if not git("rev-parse", "--show-prefix"):
+            edited = git("status", "--porcelain", "frp_decomp", "benchmarks")
+            return f"commit {git('rev-parse', '--short', 'HEAD')}" + " with edits" * bool(edited)
+    return None

@@ -1,11 +1,16 @@
 """Measure how the solver's time and memory scale, each run a job of its own.
 
-  strong     the whole study on each of --ranks, with a projection to 16, 64 and 256
+  strong     the whole study on each of --ranks, and a replay of its tasks on --replay-ranks
   weak       the same, with scenarios, realizations and clusters in proportion to the ranks;
              the most ranks get the sizes given
   scenarios  the stochastic pass on the most ranks, for each of --scenario-counts
   clusters   the same for each of --cluster-counts (ph only)
   size       the same for each of --systems; ring56 is four joined copies of ieee14
+
+With --pass-only, strong and weak run the stochastic pass alone. The case rts-gmlc is one --date,
+with all its elements and historical errors:
+
+  scripts/scaling --experiments strong --pass-only --case rts-gmlc --gap 0.005 --algorithms ph
 
 Inside a Slurm job, pass --launcher "srun --mpi=pmi2" and an OUT that all nodes see.
 
@@ -13,28 +18,36 @@ Runs are appended to OUT/scaling.csv. Those already there are skipped, unless th
 experiment gets a CSV and a plot, and OUT/scaling.md has the tables.
 """
 
+import json
 import os
 from pathlib import Path
 from typing import Any
 
 from benchmarks import middle_system
-from benchmarks.experiments import EXPERIMENTS, KEY, NUMBERS, Run, finished, measure, plan
+from benchmarks.experiments import (
+    EXPERIMENTS,
+    KEY,
+    NUMBERS,
+    Run,
+    finished,
+    measure,
+    plan,
+    summary_file,
+)
 from benchmarks.instances import WEATHER, default_cases
 from benchmarks.options import count, new_parser, parse, run_script, tell
-from benchmarks.projection import projection_rows
-from benchmarks.records import Log, cores, measured_on, write_csv
+from benchmarks.records import Log, Row, cores, measured_on, with_all_columns, write_csv
+from benchmarks.replay import REPLAYED_RANKS, replay_rows
 from benchmarks.scaling_tables import (
     SPLIT_NOTE,
     Series,
     experiment_table,
-    projection_table,
+    replay_table,
     speed_up_table,
 )
 
 _ALGORITHMS = ("ph", "cuts")
-_SMALL, _LARGE = default_cases()
 _FULL = {
-    "case": _LARGE,
     "scenarios": 100,
     "realizations": 50,
     "clusters": 10,
@@ -45,7 +58,7 @@ _FULL = {
 }
 _MODES: dict[str, dict[str, Any]] = {
     "full": _FULL,
-    "quick": {**_FULL, "case": _SMALL, "cluster_counts": [2, 10, 20], "time_limit": 300.0},
+    "quick": {**_FULL, "cluster_counts": [2, 10, 20], "time_limit": 300.0},
     "tiny": {
         "case": "ieee14",
         "ranks": [1, 2],
@@ -68,6 +81,9 @@ def _options() -> Any:
     add("--experiments", nargs="+", choices=EXPERIMENTS, default=list(EXPERIMENTS), metavar="NAME")
     add("--algorithms", nargs="+", choices=_ALGORITHMS, default=_ALGORITHMS)
     add("--case", help="a built-in name, a reference name or a file")
+    add("--date", default="2020-03-11", help="the day of rts-gmlc (%(default)s)")
+    add("--pass-only", action="store_true", help="leave out the markets")
+    add("--replay-ranks", nargs="+", type=count, default=REPLAYED_RANKS, metavar="N")
     add("--sample", choices=WEATHER, default="calm")
     add("--seed", type=int, default=0)
     add("--ranks", nargs="+", type=count, default=ranks, help="(1, 2, 4 ... the cores or tasks)")
@@ -77,7 +93,10 @@ def _options() -> Any:
     add("--cluster-counts", nargs="+", type=count, metavar="N")
     add("--systems", nargs="+", metavar="CASE")
     add("--again", action="store_true", help="measure these runs anew; the last row counts")
-    return parse(parser, _MODES)
+    options = parse(parser, _MODES)
+    small, large = default_cases(options.data)
+    options.case = options.case or (small if options.mode == "quick" else large)
+    return options
 
 
 def _plans(options: Any) -> dict[tuple[str, str], list[Run]]:
@@ -97,19 +116,33 @@ def _plans(options: Any) -> dict[tuple[str, str], list[Run]]:
     }
     fixed = {
         name: getattr(options, name)
-        for name in ("seed", "scenarios", "realizations", "clusters", "gap")
+        for name in ("seed", "scenarios", "realizations", "clusters", "gap", "data", "date")
     }
     fixed |= {"case": located(options.case), "weather": options.sample, "ranks": ranks[-1]}
+    fixed["command"] = "suc" if options.pass_only else "run"
     return {
-        (name, algorithm): plan(
-            name, Run(command="run", algorithm=algorithm, **fixed), values[name]
-        )
+        (name, algorithm): plan(name, Run(algorithm=algorithm, **fixed), values[name])
         for name in options.experiments
         for algorithm in options.algorithms
     }
 
 
-def _report(results: dict[str, Series], out: Path) -> str:
+def _job_folder(out: Path, key: Row) -> Path:
+    return out / "jobs" / "-".join(str(key[column]) for column in KEY if key[column] != "")
+
+
+def _replayed(series: Series, out: Path, ranks: list[int]) -> list[Row]:
+    rows = []
+    for runs in filter(None, map(finished, series.values())):
+        path = summary_file(_job_folder(out, runs[0]), runs[0]["command"])
+        if path.is_file():
+            rows += replay_rows(runs, json.loads(path.read_text()), ranks)
+        else:
+            tell(f"warning: {path}: is missing, so there is no replay; measure it --again")
+    return with_all_columns(rows, 0.0)
+
+
+def _report(results: dict[str, Series], out: Path, replay_ranks: list[int]) -> str:
     from benchmarks.plots import plot_experiment  # importing matplotlib takes time
 
     text, every_row = SPLIT_NOTE, []
@@ -124,16 +157,15 @@ def _report(results: dict[str, Series], out: Path) -> str:
             text += speed_up_table("Weak scaling: efficiency of each activity", series, note)
         if experiment == "strong":
             text += speed_up_table("Strong scaling: speed-up of each activity", series)
-            bases = filter(None, map(finished, series.values()))
-            if projected := [row for runs in bases for row in projection_rows(runs)]:
-                write_csv(out / "projection.csv", list(projected[0]), projected)
-                text += projection_table(projected)
+            if replayed := _replayed(series, out, replay_ranks):
+                write_csv(out / "replay.csv", list(replayed[0]), replayed)
+                text += replay_table(replayed)
     return text + measured_on(every_row)
 
 
 def main() -> int:
     options = _options()
-    log = Log(options.out / "scaling.csv", KEY, NUMBERS, ("status",))
+    log = Log(options.out / "scaling.csv", KEY, NUMBERS, ("status", "activities"))
     plans = _plans(options)
     keys = {run: run.key() for runs in plans.values() for run in runs}  # reads all input first
     failures = 0
@@ -141,7 +173,7 @@ def main() -> int:
         known = log.find(key)
         if known and known["status"] != "failed" and not options.again:
             continue
-        folder = options.out / "jobs" / "-".join(str(value) for value in key.values() if value)
+        folder = _job_folder(options.out, key)
         tell(
             f"{key['case']}: {run.command} with {run.algorithm}, scenarios {run.scenarios}, "
             f"ranks {run.ranks} ..."
@@ -156,7 +188,7 @@ def main() -> int:
     for (experiment, algorithm), runs in plans.items():
         if rows := [found for run in runs if (found := log.find(keys[run]))]:
             results.setdefault(experiment, {})[algorithm] = rows
-    text = _report(results, options.out)
+    text = _report(results, options.out, options.replay_ranks)
     (options.out / "scaling.md").write_text(text, encoding="utf-8")
     print(text, end="")
     return 1 if failures else 0

@@ -1,13 +1,13 @@
 """The scaling experiments as Markdown. Rows come by algorithm, in the order of what is varied."""
 
-from benchmarks.experiments import ACTIVITIES, SPLIT, activity_seconds, finished
-from benchmarks.projection import ASSUMPTIONS
-from benchmarks.records import Row, shown, table
+from benchmarks.experiments import SPLIT, activity_seconds, finished
+from benchmarks.records import Row, shown, table, with_all_columns
+from benchmarks.replay import ASSUMPTIONS
 
 Series = dict[str, list[Row]]  # by algorithm
 TITLES = {
-    "strong": "Strong scaling: the same whole study on more ranks",
-    "weak": "Weak scaling: a whole study that grows with the ranks",
+    "strong": "Strong scaling: the same job on more ranks",
+    "weak": "Weak scaling: a job that grows with the ranks",
     "scenarios": "Scenarios: the stochastic pass",
     "clusters": "Clusters: the stochastic pass",
     "size": "System size: the stochastic pass",
@@ -51,10 +51,12 @@ def speed_ups(base: Row, row: Row) -> dict[str, float | None]:
     ratios: dict[str, float | None] = {
         "wall time": base["wall_s"] / row["wall_s"],
         "after start-up": base["total_s"] / row["total_s"],
+        "pass": base["pass_s"] / row["pass_s"],
     }
-    for activity in ACTIVITIES:
-        seconds = activity_seconds(row, activity)
-        ratios[LABELS[activity]] = activity_seconds(base, activity) / seconds if seconds else None
+    now = activity_seconds(row)
+    for activity, before in activity_seconds(base).items():
+        seconds = now.get(activity)
+        ratios[LABELS.get(activity, activity)] = before / seconds if seconds else None
     return ratios
 
 
@@ -68,23 +70,24 @@ def speed_up_table(title: str, series: Series, note: str = "") -> str:
         for algorithm, runs in ((name, finished(runs)) for name, runs in series.items())
         for row in runs[1:]
     ]
-    return table(title, rows, note)
+    return table(title, with_all_columns(rows, "none"), note)
 
 
-def projection_table(projected: list[Row]) -> str:
+def replay_table(replayed: list[Row]) -> str:
+    """All rows have the same columns."""
+    parts = {name: name.removesuffix("_part_s") for name in replayed[0] if name.endswith("_part_s")}
     rows = [
         {
-            "algorithm": row["algorithm"],
-            "ranks": str(row["ranks"]),
+            **{name: str(row[name]) for name in ("algorithm", "scope", "ranks")},
+            "replay (s)": f"{row['replayed_s']:,.1f}",
+            "measured (s)": shown(row["measured_s"], ",.1f"),
+            "error": shown(row["error"], "+.1%"),
+            "replay's speed-up": f"{row['replayed_speed_up']:.2f}",
+            "measured speed-up": shown(row["measured_speed_up"], ".2f"),
             **{
-                f"{LABELS[part]} (s)": f"{row[f'projected_{part}_s']:,.2f}"
-                for part in ("startup", "serial", *ACTIVITIES)
+                f"{LABELS.get(part, part)} (s)": f"{row[name]:,.1f}" for name, part in parts.items()
             },
-            "projected wall (s)": f"{row['projected_wall_s']:,.1f}",
-            "projected speed-up": f"{row['projected_speed_up']:.1f}",
-            "largest part": LABELS[row["largest_part"]],
-            "measured wall (s)": shown(row["measured_wall_s"], ",.1f"),
         }
-        for row in projected
+        for row in replayed
     ]
-    return table("Projection to more ranks", rows, ASSUMPTIONS)
+    return table("Replay on more ranks", rows, ASSUMPTIONS)

@@ -19,22 +19,22 @@ from frp_decomp.errors import SolverError
 from frp_decomp.formulation.commitment import values_of
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.settings import Settings
-from frp_decomp.suc.extensive import extensive_form
+from frp_decomp.suc.extensive import extensive_model
 from frp_decomp.uncertainty.sample import Sample
 
 
 def solve_extensive(grid: Grid, sample: Sample, settings: Settings, standing: Standing) -> str:
     conditions = all_conditions(sample)
     screened = screen_lines(grid, conditions, settings)
-    problem = extensive_form(grid, conditions, sample.probability, settings)
-    for balance, rows in zip(problem.balances, screened, strict=True):
+    model, balances = extensive_model(grid, conditions, sample.probability)
+    for balance, rows in zip(balances, screened, strict=True):
         balance.monitor(rows)
     start = None
     while True:
-        _solve(problem.model, settings.gap, start, standing)
-        start = values_of(problem.model.is_on, grid.fleet.size) > 0.5
+        _solve(model, settings.gap, start, standing)
+        start = values_of(model.is_on, grid.fleet.size) > 0.5
         standing.offer(start)
-        overloaded = [balance for balance in problem.balances if balance.monitor_overloads()]
+        overloaded = [balance for balance in balances if balance.monitor_overloads()]
         if not overloaded:
             return "optimal"
 

@@ -12,6 +12,7 @@ from frp_decomp.suc.extensive import extensive_form
 from frp_decomp.uncertainty.profile import hourly_mean
 
 _WATCHED_LOADING = 0.9
+_QUICK_GAP = 0.01
 
 
 def screen_lines(grid: Grid, conditions: Floats, settings: Settings) -> Bools:
@@ -23,8 +24,8 @@ def screen_lines(grid: Grid, conditions: Floats, settings: Settings) -> Bools:
     if not grid.network.size:
         return np.zeros((len(conditions), 0, conditions.shape[2]), dtype=bool)
     mean = hourly_mean(conditions.mean(axis=0), grid.hours)
-    is_on = extensive_form(grid, mean[None], np.ones(1), settings).dive(0.01).is_on
-    assert is_on is not None
+    problem = extensive_form(grid, mean[None], np.ones(1), settings)
+    is_on = problem.counts.commitment(problem.repair(problem.relax().values, _QUICK_GAP).values)
     days = dispatches(grid, is_on, conditions)
     limit = grid.by_interval(grid.network.limit, conditions.shape[2])
     screened = np.array([loaded_beyond(day.flow, limit, _WATCHED_LOADING) for day in days])

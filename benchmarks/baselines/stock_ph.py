@@ -28,7 +28,7 @@ from frp_decomp.formulation.commitment import values_of
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.parallel import get_world
 from frp_decomp.settings import Settings
-from frp_decomp.suc.extensive import extensive_form
+from frp_decomp.suc.extensive import extensive_model
 from frp_decomp.uncertainty.sample import Sample
 
 _RHO_SHARE = 0.1
@@ -68,10 +68,9 @@ def _hedge(
 
     def create(name: str) -> Any:
         index = int(name)
-        problem = extensive_form(grid, conditions[index : index + 1], np.ones(1), settings)
-        model = problem.model
-        balances[id(model)] = problem.balances[0]
-        problem.balances[0].monitor(screened[index])
+        model, [balance] = extensive_model(grid, conditions[index : index + 1], np.ones(1))
+        balances[id(model)] = balance
+        balance.monitor(screened[index])
         model._mpisppy_probability = float(probability[index])
         attach_root_node(model, model.first_stage_cost, [model.is_on])
         return model

@@ -1,11 +1,17 @@
 import json
+import shutil
+import statistics
+import subprocess
+from math import inf
 
 import numpy as np
 import pytest
 
 from benchmarks.comparison import ratio, report
 from benchmarks.contenders import CONTENDERS
-from benchmarks.instances import instances
+from benchmarks.hard_cases import MID_MONTHS, rts_day, wecc240
+from benchmarks.instances import ROOT, default_cases, instances
+from benchmarks.over_samples import shown_over
 from benchmarks.records import Log
 from frp_decomp.errors import InputError
 from tests import oracle, systems
@@ -62,6 +68,69 @@ def test_a_second_call_keeps_the_rows_and_shows_them_all(finished, script):
     assert script("benchmark", *arguments, "--contenders", "cuts").stdout == tables
     assert (folder / "benchmark.csv").read_bytes() == before
     assert tables.count("| ring ") == 6 + 3 * 3  # results, and ratios
+
+
+def test_a_whole_study_beside_another_checkout(finished, tmp_path, script, read_rows):
+    package = tmp_path / "other" / "frp_decomp"
+    shutil.copytree(ROOT / "frp_decomp", package)
+    main = package / "__main__.py"
+    main.write_text(f"print('the other checkout')\n{main.read_text()}")
+    git = ["git", "-C", package.parent, "-c", "user.name=A", "-c", "user.email=a@example.org"]
+    for words in (["init"], ["add", "."], ["commit", "-m", "A copy"]):
+        subprocess.run([*git, *words], check=True, capture_output=True)
+    commit = subprocess.check_output([*git, "rev-parse", "--short", "HEAD"], text=True).strip()
+
+    options = ["--other", package.parent, "--market-gap", 0.002, "--out", tmp_path]
+    done = script("benchmark", *finished[1], *options, "--contenders", "study", "other-cuts")
+    study, other = read_rows(tmp_path / "benchmark.csv")
+    logs = {path.parent.name: path.read_text() for path in tmp_path.glob("jobs/*/log.txt")}
+    [marked] = [name for name, text in logs.items() if "the other checkout" in text]
+    assert f"other-cuts-commit-{commit}" in marked
+    assert f"commit {commit}" in other["versions"]
+    assert done.stdout.count(f"other-cuts (commit {commit}") == 2  # its result, and the ratio
+
+    [path] = tmp_path.glob("jobs/*/run/summary.json")
+    summary = json.loads(path.read_text())
+    assert (study["status"], summary["settings"]["market_gap"]) == ("optimal", 0.002)
+    for column, stage in (("solve", "suc"), ("day_ahead", "day_ahead"), ("real_time", "real_time")):
+        assert float(study[f"{column}_s"]) == summary["seconds"][stage]
+    for method, totals in summary["methods"].items():
+        assert float(study[f"{method}_s"]) == summary["market_seconds"][method]
+        assert float(study[f"{method}_gap"]) == totals["day_ahead_gap"] <= 0.002
+    assert float(study["true_cost_usd"]) == pytest.approx(summary["suc"]["upper_bound"], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("spans", "median", "worst"),
+    [
+        ([(1, 1), (2, 2), (9, 9)], "2", "9"),
+        ([(1, 1), (2, 2), (9, inf)], "2", "more than 9"),
+        ([(1, inf), (2, 2), (9, 9)], "more than 2", "more than 9"),
+        ([(0, inf), (0, inf)], "unknown", "unknown"),
+    ],
+)
+def test_the_median_and_worst_claim_only_what_is_known(spans, median, worst):
+    assert [shown_over(spans, pick, "g") for pick in (statistics.median, max)] == [median, worst]
+
+
+def test_the_real_cases(shared):
+    data = shared / "cases"
+    assert (len(MID_MONTHS), MID_MONTHS[0], MID_MONTHS[-1]) == (12, "2020-01-15", "2020-12-15")
+    for ignore in ("", "reserves,storage"):
+        day = rts_day(data, MID_MONTHS[0], 2, ignore)
+        case, _ = day.load()
+        assert bool(case.reserve_names) == bool(case.storage_names) == (not ignore)
+        assert day.settings.errors == "history"
+    assert (wecc240(data).case_name, wecc240(data).load()[1].shape) == ("wecc240", (100, 1, 48))
+
+
+def test_cases_come_from_the_data_folder(tmp_path):
+    (tmp_path / "congested118.json").write_text(json.dumps(CASE))
+    assert default_cases(tmp_path) == ["ieee14", "congested118"]
+    [found] = instances("congested118", "calm", None, 100, tmp_path)
+    assert (found.case, found.sample_name) == (str(tmp_path / "congested118.json"), "calm-seed0")
+    with pytest.raises(InputError, match=r"--data: .* has no wecc240/scenarios\.npz"):
+        wecc240(tmp_path)
 
 
 def test_a_run_ended_at_its_limit_is_shown_as_more_than(tmp_path, script, read_rows):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.dispatching import dispatches
-from benchmarks.experiments import EXPERIMENTS, SPLIT, Run, plan, split_time
+from benchmarks.experiments import EXPERIMENTS, SPLIT, Run, activity_seconds, plan, split_time
 from benchmarks.middle_system import write_middle_system
-from benchmarks.projection import project
+from benchmarks.replay import replay, replay_rows
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.readers.case import load_case
 from tests import systems
@@ -44,37 +44,67 @@ def test_the_parts_of_each_run_make_sense(out, read_rows):
     assert one["upper_bound_usd"] == two["upper_bound_usd"]
 
 
-def test_the_projection_is_marked_and_stops_where_the_pieces_run_out(out, read_rows):
-    rows = read_rows(out / "projection.csv")
-    assert [row["ranks"] for row in rows] == ["1", "2", "16", "64", "256"]
-    assert [bool(row["measured_wall_s"]) for row in rows] == [True, True, False, False, False]
-    assert len({row["projected_wall_s"] for row in rows[2:]}) == 1
-    assert "A projection, not a measurement" in (out / "scaling.md").read_text()
+def test_the_replay_is_marked_and_stops_where_the_tasks_run_out(out, read_rows):
+    strong = read_rows(out / "strong.csv")
+    for scope, column in (("whole job", "wall_s"), ("pass", "pass_s")):
+        rows = [row for row in read_rows(out / "replay.csv") if row["scope"] == scope]
+        assert [row["ranks"] for row in rows] == ["1", "2", "4", "16", "64", "256"]
+        assert [row["measured_s"] for row in rows] == [run[column] for run in strong] + [""] * 4
+        assert float(rows[0]["replayed_s"]) > float(rows[-1]["replayed_s"]) > 0
+        assert rows[-2]["replayed_s"] == rows[-1]["replayed_s"]
+    assert "A replay, not a measurement" in (out / "scaling.md").read_text()
 
 
 def test_split_of_a_worked_example():
     parallel = {
         "evaluation": {"working": 3, "waiting": 1},
         "real_time": {"working": 2, "waiting": 0.5},
+        "any_other": {"working": 1, "waiting": 0.25},
     }
     row = split_time({"seconds": {"total": 10}, "parallel_seconds": parallel}, 12)
-    assert [row[part] for part in SPLIT] == [2, 3.5, 5, 1.5]
+    assert [row[part] for part in SPLIT] == [2, 2.25, 6, 1.75]
+    assert activity_seconds(row) == {"evaluation": 4, "real_time": 2.5, "any_other": 1.25}
+
+
+def step(activity, serial, *groups):
+    entries = [{"set_up": set_up, "tasks": tasks} for set_up, tasks in groups]
+    return {"activity": activity, "serial": serial, "groups": entries}
+
+
+RECORD = {
+    "suc": [
+        step("ph_solves", 1, (1, [5, 4, 3, 2, 1])),
+        step("proof", 2, (1, [5, 4, 3, 2, 1])),
+        step("end", 3),
+    ],
+    "real_time": [step("real_time", 0, (10, [1, 1, 1]), (20, [2])), step("end", 1)],
+}
 
 
 @pytest.mark.parametrize(
-    ("ranks", "seconds"),
-    [(4, [30, 13, 2, 19]), (16, [10, 7, 2, 6]), (256, [10, 5, 2, 3])],
+    ("ranks", "ph_solves", "proof", "real_time"),
+    [
+        (1, 1 + 15, 1 + 15, 10 + 3 + 20 + 2),
+        (2, 1 + 5 + 4, 1 + 5 + 3 + 1, 10 + 1 + 20 + 2),
+        (3, 1 + 4 + 3, 1 + 5 + 2, 10 + 1 + 20 + 2),  # the runs are 5 | 4, 3 | 2, 1
+        (4, 1 + 5, 1 + 5 + 1, 20 + 2),
+        (256, 1 + 5, 1 + 5, 20 + 2),
+    ],
 )
-def test_projection_of_a_worked_example(ranks, seconds):
-    # On two ranks: 10 clusters of 10 s, and 20, 4 and 30 pieces of 2 s. Each rank also takes
-    # 3 s to set up the evaluation, and 1 s for each commitment that it meets in real time.
-    row = {"ranks": 2, "clusters": 10, "scenarios": 100, "realizations": 50, "methods": 4}
-    row |= {"commitments": 3, "startup_s": 1, "serial_s": 7}
-    row |= {"ph_solves_working_s": 50, "evaluation_working_s": 23}
-    row |= {"day_ahead_working_s": 4, "real_time_working_s": 33}
-    row |= {"ph_solves_repeated_s": 0, "evaluation_repeated_s": 3}
-    row |= {"day_ahead_repeated_s": 0, "real_time_repeated_s": 3}
-    assert list(project(row, ranks).values()) == pytest.approx([1, 7, *seconds])
+def test_replay_of_a_worked_example(ranks, ph_solves, proof, real_time):
+    expected = {"serial": 7, "ph_solves": ph_solves, "proof": proof, "real_time": real_time}
+    assert replay([*RECORD["suc"], *RECORD["real_time"]], ranks) == expected
+
+
+def test_the_replay_is_held_against_the_measured_runs():
+    # Of the 80 s on one rank, 4 are outside the stages. The record has 38 s and 36 s of CPU time.
+    summary = {"tasks": RECORD, "seconds": {"read": 1, "suc": 40, "real_time": 36, "total": 77}}
+    one = {"algorithm": "ph", "ranks": "1", "wall_s": 80, "pass_s": 40}
+    rows = replay_rows([one, one | {"ranks": "2", "wall_s": 64, "pass_s": 25}], summary, [256])
+    assert [row["replayed_s"] for row in rows] == [78, 64, 45, 38, 26, 18]
+    errors = [-0.025, 0, None, -0.05, 0.04, None]
+    assert [row["error"] for row in rows] == pytest.approx(errors)
+    assert (rows[4]["replayed_speed_up"], rows[4]["measured_speed_up"]) == (38 / 26, 1.6)
 
 
 def test_weak_scaling_keeps_the_work_of_a_rank():
