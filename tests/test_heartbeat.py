@@ -68,7 +68,7 @@ def test_a_study_shows_every_solve_and_advises_once(has_folder, tmp_path, monkey
     for name in ("run_suc", "replicate", "clear_method"):
         monkeypatch.setattr(job, name, silent_after(getattr(job, name), heard))
     out = tmp_path if has_folder else None
-    result = frp.run_study(frp.load_case(random_case(2)), settings, out=out, progress=heard)
+    result = frp.run_study(frp.load_case(random_case(3)), settings, out=out, progress=heard)
     names = ["stochastic pass", "replication 1", "replication 2", "market damc"]
     assert list(dict.fromkeys(beat[0] for beat in heard.beats)) == names
     assert_last_beat(heard, "stochastic pass", result.suc.upper_bound, 1e-12)
@@ -78,7 +78,7 @@ def test_a_study_shows_every_solve_and_advises_once(has_folder, tmp_path, monkey
 
 
 def test_the_stages_on_their_own_are_shown(monkeypatch):
-    heard, case = Listener(), frp.load_case(random_case(2))
+    heard, case = Listener(), frp.load_case(random_case(3))
     for name in ("run_suc", "clear"):
         monkeypatch.setattr(stages, name, silent_after(getattr(stages, name), heard))
     suc = frp.solve_suc(case, frp.make_scenarios(case, SETTINGS), SETTINGS, progress=heard)

@@ -46,7 +46,7 @@ def shape(summary):
 
 
 def test_the_record_is_the_same_on_two_ranks_and_stage_by_stage(tmp_path):
-    case = saved(random_case(2), tmp_path / "case.json")
+    case = saved(random_case(3), tmp_path / "case.json")
     options = ("--suc", "cuts", "--scenarios", 12, "--realizations", 11, "--methods", "damc,suc")
     frp_decomp("run", case, "--out", tmp_path / "whole", *options, ranks=2)
     frp_decomp("suc", case, "--out", tmp_path / "staged", *options)
