@@ -113,7 +113,7 @@ class Job:
 
         def solve(number: int, report: Report) -> Replication:
             self.progress.stage(f"  replication {number} of {count}")
-            replication = replicate(self.case, self.settings, suc.commitment, number)
+            replication = replicate(self.case, self.settings, suc.commitment, number, report)
             store.save_replication(number, replication)
             return replication
 

@@ -4,7 +4,6 @@ import dataclasses
 
 import numpy as np
 import pytest
-from frp_decomp.suc.cluster_model import ClusterModel
 
 import frp_decomp as frp
 from frp_decomp.dispatch.lp import DispatchLP
@@ -13,9 +12,13 @@ from frp_decomp.parallel import World
 from frp_decomp.readers.case import load_case
 from frp_decomp.readers.ucjl_writer import ucjl_text
 from frp_decomp.settings import Settings
-from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms, price_cuts
+from frp_decomp.suc.cost_model import CostModel
+from frp_decomp.suc.cuts import DAILY, HOURLY, Prices, cut_terms, price_cuts
 from frp_decomp.suc.evaluation import Evaluator
+from frp_decomp.suc.master import Master
+from frp_decomp.suc.search import Search
 from frp_decomp.suc.solve import run_suc
+from frp_decomp.suc.state import SearchState
 from frp_decomp.uncertainty.sample import ArraySample
 from tests import oracle
 from tests.systems import random_series
@@ -53,6 +56,28 @@ def solve_suc(case, net_load=None, probability=None, **options):
     return run_suc(grid_of(case), sample, settings, World(), lambda state: None)
 
 
+def cuts_of(grid, is_on, conditions, day):
+    """[kind, hour, term], from the dispatch of the only scenario in `conditions`."""
+    return price_cuts(Prices(grid, is_on, conditions, [day]))[0]
+
+
+def new_search(case, series, probability=None, clusters=1, *, merged=False, **options):
+    """One that has learnt nothing yet, and keeps its cuts to the last digit."""
+    evaluator = Evaluator(grid_of(case), sample_of(case, series, probability), clusters, World())
+    state, settings = SearchState(merged=merged), Settings(gap=0, **options)
+    return Search(evaluator, settings, state, 0, lambda _: None)
+
+
+def model_of(search, cluster=None):
+    """Of the whole sample, or of a cluster, with all that the search has learnt."""
+    return Master(search.first_stage, CostModel(search.knowledge, cluster), search.settings)
+
+
+def bound_at(model, is_on):
+    shares = model.counts.classes.share(is_on)
+    return model.relax((shares, shares)).objective
+
+
 def assert_algorithms_find_the_optimum(case, seed):
     series = random_series(case, seed, 3)
     probability = np.random.default_rng(seed).dirichlet(np.ones(3))
@@ -87,26 +112,25 @@ def assert_cuts_are_valid_and_tight(case, seed):
         assert (day.cost, cost.sum()) == pytest.approx((least, least), rel=1e-8)
     terms = np.array([cut_terms(grid.fleet, is_on) for is_on in commitments])
     for own, (is_on, day) in enumerate(zip(commitments, days, strict=True)):
-        values = np.einsum("kht,cht->kch", price_cuts(grid, is_on, conditions, [day])[0], terms)
+        values = np.einsum("kht,cht->kch", cuts_of(grid, is_on, conditions, day), terms)
         assert (values[HOURLY] <= costs + 1e-5).all()
         assert (values[DAILY].sum(axis=1) <= costs.sum(axis=1) + 1e-5).all()
         assert values[DAILY, own].sum() == pytest.approx(costs[own].sum(), abs=1e-5)
 
 
 def assert_clusters_bound_their_members(case, seed):
-    rng, grid, series = np.random.default_rng(seed), grid_of(case), random_series(case, seed, 5)
+    rng, series = np.random.default_rng(seed), random_series(case, seed, 5)
     probability = rng.dirichlet(np.ones(5))
-    evaluator = Evaluator(grid, sample_of(case, series, probability), 2, World())
+    search = new_search(case, series, probability, 2)
     learnt, other = (oracle.random_commitment(case, rng) for _ in range(2))
-    evaluation = evaluator.evaluate(learnt)
+    search.evaluate(learnt)
     for cluster in range(2):
-        members = evaluator.labels == cluster
+        members = search.evaluator.labels == cluster
         days, weights = series[members], probability[members] / probability[members].sum()
         cost, other_cost = (oracle.expected_cost(case, u, days, weights) for u in (learnt, other))
-        model = ClusterModel(grid, evaluator.cluster_conditions[cluster], Settings())
-        model.learn([evaluation.cuts], np.eye(2)[cluster], evaluation.binding)
-        assert model.problem.relax((learnt, learnt)).objective == pytest.approx(cost, rel=1e-7)
-        assert model.problem.relax((other, other)).objective <= other_cost + 1e-4
+        model = model_of(search, cluster)
+        assert bound_at(model, learnt) == pytest.approx(cost, rel=1e-7)
+        assert bound_at(model, other) <= other_cost + 1e-4
 
 
 def audited_study(case, folder, **options):

@@ -204,6 +204,31 @@ def with_renewables(case, seed):
     return case | {"Generators": renewables | case["Generators"], "DC lines": _named(links, "d")}
 
 
+def with_like_units(case, seed, *, copies=3, spread=0.0):
+    """Splits each unit into `copies` smaller ones, the last of them on another bus.
+
+    With a `spread`, their sizes and costs differ by up to that share.
+    """
+    rng, generators = np.random.default_rng([seed, 5]), {}
+    case = copy.deepcopy(case)
+    megawatts = ["power", "ramp_up", "ramp_down", "startup_limit", "shutdown_limit"]
+    for name, fields in case["Generators"].items():
+        if "Type" in fields:
+            generators[name] = fields
+            continue
+        for number in range(copies):
+            size, cost = (1 + spread * rng.uniform(-1, 1, 2)) / copies
+            factors = dict.fromkeys([*megawatts, "initial_power"], size)
+            factors = {_UNIT_KEYS[key]: factor for key, factor in factors.items()}
+            factors |= {_UNIT_KEYS["cost"]: cost, _UNIT_KEYS["startup_costs"]: cost}
+            scaled = {
+                k: np.multiply(fields[k], f).tolist() for k, f in factors.items() if k in fields
+            }
+            generators[f"{name}.{number}"] = fields | scaled
+        generators[f"{name}.{copies - 1}"]["Bus"] = str(rng.choice(list(case["Buses"])))
+    return case | {"Generators": generators}
+
+
 def with_hourly_data(case, seed):
     """Makes the cost curves, the line limits and both penalties vary by the hour."""
     rng, case = np.random.default_rng([seed, 3]), copy.deepcopy(case)

@@ -59,3 +59,17 @@ def test_congested118(shared, tmp_path, kind, algorithm):
     assert suc["upper_bound"] >= low
     assert suc["gap"] <= 1e-3
     frp_decomp("audit", tmp_path)
+
+
+def test_wecc240_overlaps_the_published_bounds(shared, tmp_path):
+    folder = shared / "cases/wecc240"
+    frp_decomp(
+        *("suc", folder / "case.json", "--out", tmp_path, "--gap", 1e-4),
+        *("--scenario-file", folder / "scenarios.npz", "--intervals-per-hour", 1),
+        ranks=2,
+    )
+    suc = json.loads((tmp_path / "suc.json").read_text())["suc"]
+    # Where the log in mpi-sppy's examples/uc ends.
+    assert suc["lower_bound"] <= 61_116.50
+    assert suc["upper_bound"] >= 61_096.80
+    assert suc["gap"] <= 1e-4

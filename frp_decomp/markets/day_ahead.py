@@ -1,6 +1,6 @@
 """The day-ahead market, (28)-(56): commit by MIP, then fix the commitment and price by LP."""
 
-import os
+import math
 import time
 from dataclasses import dataclass
 
@@ -17,13 +17,15 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.requirements import Requirements
-from frp_decomp.mip.improving import Standing, improve
+from frp_decomp.mip.improving import Improvement, Standing
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.solver import Report, uses_highs
+from frp_decomp.mip.tree import enough
 from frp_decomp.progress import relative_gap
 from frp_decomp.settings import Settings
 
 _DEFAULT_GAP = 1e-4
+_LEAST_MERGED_GAP, _MARGIN = 0.2, 0.999  # as shares of a gap
 _MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixed commitment
 
 
@@ -73,18 +75,27 @@ def clear(
     market = _Market(grid, conditions, offer, settings, UnitClasses.singles(system))
     classes = UnitClasses(system, offer.labels)
     by_counts = uses_highs(settings) and market.problem.counts.are_worth_branching_on
-    if "COUNTS" in os.environ:
-        by_counts = os.environ["COUNTS"] == "1"
     if not classes.are_single and not offer.fixes_all:
         merged = _Market(grid.with_units(classes.merged), conditions, offer, settings, classes)
-        improve(merged.problem, standing, gap, deadline, report, by_counts=by_counts)
-        if standing.is_on is not None:
+        relaxed = Standing()
+        search = Improvement(merged.problem, relaxed, deadline, report, by_counts=by_counts)
+        merged_gap = gap
+        while merged_gap >= _LEAST_MERGED_GAP * gap and not standing.proves(gap):
+            search.prove(merged_gap)
+            standing.bound = relaxed.bound
+            if relaxed.is_on is None:
+                break
             market.balance.monitor(merged.balance.monitored)
-            standing.cost = market.dispatch(standing.is_on).objective
+            standing.take(market.problem, market.dispatch(relaxed.is_on)._replace(bound=-math.inf))
             report(standing.bound, standing.cost)
-        del merged
+            if time.monotonic() >= deadline or not math.isfinite(standing.cost):
+                break
+            # What the single units cost more has to come out of the merged ones' gap.
+            left = relative_gap(enough(standing.cost, gap), relaxed.cost)
+            merged_gap = _MARGIN * min(left, merged_gap)
+        del merged, search
     if not standing.proves(gap):
-        improve(market.problem, standing, gap, deadline, report, by_counts=by_counts)
+        Improvement(market.problem, standing, deadline, report, by_counts=by_counts).prove(gap)
     if standing.is_on is None and len(market.problem.model.modes):  # all else has a slack
         names = [u.name for u in grid.stores.units if any(u.min_discharge_rates)]
         raise InputError(
@@ -107,7 +118,7 @@ class _Market:
         model.market = pyo.Block()
         self.scenario = exact_scenario(model.market, grid, conditions)
         self.scenario.storage.add_modes()
-        if os.environ.get("MIR", "1") == "1" and not classes.are_single:
+        if not classes.are_single:
             self.scenario.reserves.add_rounding_rows(classes.size)
         self.balance = self.scenario.balance
         cost += [self.scenario.cost(h) for h in range(grid.hours)]

@@ -59,7 +59,6 @@ class Counts:
             np.repeat([part[i] for part in parts], lengths) for i in (1, 2, 3)
         )
         self.large = self.megawatts >= _LARGE * sizes.max()
-        self.group = np.arange(len(self.columns)) >= self.own
         program = lp.highs.getLp()
         self.lower, self.upper = (
             np.rint(self.scale * np.array(side)[self.columns])

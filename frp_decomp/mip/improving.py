@@ -37,36 +37,57 @@ class Standing:
         return lambda bound, best: report(max(bound, self.bound), min(best, self.cost))
 
 
-def improve(
-    model: LazyModel,
-    standing: Standing,
-    gap: float,
-    deadline: float,
-    report: Report,
-    *,
-    by_counts: bool,
-) -> None:
-    """The LP, a repair of it, then branching. The deadline holds once there is a commitment."""
-    relaxed = model.relax(deadline=math.inf if standing.is_on is None else deadline)
-    standing.take(model, Outcome(math.inf, relaxed.bound))
-    report(standing.bound, standing.cost)
-    if relaxed.found and standing.is_on is None:
+class Improvement:
+    """The LP, dives, then branching. The deadline holds once there is a commitment."""
+
+    def __init__(
+        self,
+        model: LazyModel,
+        standing: Standing,
+        deadline: float,
+        report: Report,
+        *,
+        by_counts: bool,
+    ) -> None:
+        self._model, self._standing, self._report = model, standing, report
+        self._time_limit_at, self._by_counts = deadline, by_counts
+        self._has_begun, self._tree = False, None
+
+    def prove(self, gap: float) -> None:
+        """A later call, with a tighter gap, goes on from here."""
+        model, standing = self._model, self._standing
+        if not self._has_begun:
+            self._has_begun = True
+            self._begin(gap)
+        if not self._by_counts:
+            solve_whole(model, standing, gap, self._deadline, self._report)
+            return
+        tree = self._tree = self._tree or Tree(
+            model, [Node(standing.bound)], no_gains(model), standing.cost, gap, standing.is_on
+        )
+        tree.gap = gap
+        tree.explore(math.inf, self._deadline, standing.reporting(self._report))
+        best = tree.solutions[-1] if tree.solutions else Outcome(math.inf, math.inf)
+        standing.take(model, best._replace(bound=tree.bound))
+
+    @property
+    def _deadline(self) -> float:
+        return math.inf if self._standing.is_on is None else self._time_limit_at
+
+    def _begin(self, gap: float) -> None:
+        model, standing = self._model, self._standing
+        relaxed = model.relax(deadline=self._deadline)
+        standing.take(model, Outcome(math.inf, relaxed.bound))
+        self._report(standing.bound, standing.cost)
+        if not relaxed.found or standing.is_on is not None:
+            return
         basis, dive_gap = model.lp.highs.getBasis(), max(gap / 5, _DIVE_GAP)
-        standing.take(model, dive(model, dive_gap))
-        if not standing.proves(gap):
-            near = [] if standing.is_on is None else [standing.is_on]
-            standing.take(
-                model, model.repair(relaxed.values, dive_gap, deadline if near else math.inf, near)
-            )
+        if self._by_counts:
+            standing.take(model, dive(model, dive_gap))
+        if standing.is_on is None:
+            standing.take(model, model.repair(relaxed.values, dive_gap))
+        self._report(standing.bound, standing.cost)
         model.lp.restore(basis)
-    deadline = math.inf if standing.is_on is None else deadline
-    if not by_counts:
-        solve_whole(model, standing, gap, deadline, report)
-        return
-    tree = Tree(model, [Node(standing.bound)], no_gains(model), standing.cost, gap, standing.is_on)
-    tree.explore(math.inf, deadline, standing.reporting(report))
-    best = tree.solutions[-1] if tree.solutions else Outcome(math.inf, math.inf)
-    standing.take(model, best._replace(bound=tree.bound))
 
 
 def solve_whole(

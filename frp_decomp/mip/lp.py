@@ -93,15 +93,6 @@ class WarmLP:
             raise SolverError(f"HiGHS ended with {highs.modelStatusToString(status)!r}")
         return False, cutoff if status == _STATUS.kObjectiveBound else -math.inf
 
-    def estimate(self, iterations: int, cutoff: float) -> float:
-        """About the objective after so many iterations of the dual simplex. It is no bound."""
-        highs = self.highs
-        highs.setOptionValue("objective_bound", cutoff)
-        highs.setOptionValue("simplex_iteration_limit", iterations)
-        status = self._run()
-        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-        return math.inf if status in _INFEASIBLE else highs.getObjectiveValue()
-
     def solve(self, deadline: float = math.inf, cutoff: float = math.inf) -> Outcome:
         solved, bound = self.minimise(deadline, cutoff)
         if not solved:

@@ -17,5 +17,6 @@ class Node:
         default_factory=lambda: np.zeros((0, 3), dtype=np.int64)
     )  # [(count, least, most)]
 
-    def narrowed(self, bound: float, count: int, least: float, most: float) -> "Node":
-        return Node(bound, np.vstack([self.limits, np.array([count, least, most], dtype=np.int64)]))
+    def narrowed(self, count: int, least: float, most: float) -> "Node":
+        limit = np.array([count, least, most], dtype=np.int64)
+        return Node(self.bound, np.vstack([self.limits, limit]))

@@ -1,16 +1,17 @@
 """Branch and bound on counts of like units, on a warm LP.
 
 A MIP solver that branches on single units gains nothing by forbidding one of them: a like unit
-takes its place. The gap lies in how many of each size run, so this search decides those counts
-first. Then it repairs the single statuses, and branches on them only where it must.
+takes its place. The gap lies in how many of each size run, so this search may branch on those
+counts. Once the large units' are whole, it repairs the small units' statuses, and branches on them
+only where it must.
 """
 
 import heapq
 import itertools
 import math
-import os
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,13 +22,10 @@ from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
 from frp_decomp.mip.solver import Report
 
-_TRIALS = int(
-    os.environ.get("TR", 0)
-)  # counts at a node whose two branches are solved, to learn what branching on them gains
-_TRIAL_WORK = int(os.environ.get("TW", 50))  # simplex iterations of each
-LEAD = os.environ.get("LEAD", "1")
 _REPAIR_WORK = 2000  # simplex iterations of branching that earn another repair
 _REPAIR_GAP = 0.1  # as a share of the gap to prove
+_LEADING_WEIGHT = 1000  # a count of like units also narrows the choices below it
+_DOWN, _UP = range(2)
 
 
 def no_gains(model: LazyModel) -> Floats:
@@ -38,6 +36,13 @@ def no_gains(model: LazyModel) -> Floats:
 def enough(best: float, gap: float) -> float:
     """The bound that proves `gap` for a solution of the cost `best`."""
     return best - gap * max(abs(best), 1) if math.isfinite(best) else best
+
+
+@dataclass(frozen=True)
+class _Branch:
+    count: int
+    side: int
+    distance: float  # by which it moves the count
 
 
 class Tree:
@@ -59,8 +64,8 @@ class Tree:
         self.best, self._near = upper, [] if incumbent is None else [incumbent]
         self.solutions: list[Outcome] = []
         self._order = itertools.count()
-        self._heap: list[tuple[float, int, Node, object]] = []
-        self._repair_at = model.lp.work
+        self._heap: list[tuple[float, int, Node, object]] = []  # the last is a basis, or None
+        self._repair_at, self._may_repair = model.lp.work, True
         self._deadline = math.inf
         for node in nodes:
             self._keep(node)
@@ -86,115 +91,90 @@ class Tree:
         while not self.is_done and lp.work < stop and time.monotonic() < deadline:
             *_, start, basis = heapq.heappop(self._heap)
             self._restore(basis)
-            node: Node | None = start
-            branch, is_new = None, True
-            while node and lp.work < stop:
+            self._may_repair = True  # once in a plunge
+            step: tuple[Node, _Branch | None] | None = start, None
+            while step and lp.work < stop:
                 if report:
-                    report(min(self.bound, node.bound), self.best)
-                node, branch, is_new = self._visit(node, branch, is_new)
-            if node:
-                self._keep(node)
+                    report(min(self.bound, step[0].bound), self.best)
+                step = self._visit(*step)
+            if step:
+                self._keep(step[0])
 
-    def _visit(
-        self, node: Node, branch: tuple[int, int, float] | None, unrepaired: bool
-    ) -> tuple[Node | None, tuple[int, int, float] | None, bool]:
-        model, counts = self.model, self.model.counts
-        lower, upper = self._limit(node)
-        outcome = model.lp.solve(self._deadline, self._cutoff)
-        if branch:
-            self._learn(*branch, outcome.bound - node.bound, node.bound)
-        if self._is_open(outcome):
-            open_counts = fractional(counts.of(outcome.values))
-            if (not branch or not (open_counts & counts.leading).any()) and model.add_broken_rows(
-                outcome.values
-            ):
-                outcome = model.complete(self._deadline, enough(self.best, self.gap))
+    def _visit(self, node: Node, branch: _Branch | None) -> tuple[Node, _Branch] | None:
+        """Solve the node that `branch` led to. Keep one child, and return the other, if any."""
+        counts, (lower, upper) = self.model.counts, self._limit(node)
+        outcome = self._solve(node, branch)
         node = Node(max(node.bound, outcome.bound), node.limits)
         if not self._is_open(outcome):
             self._keep(node)
-            return None, None, False
+            return None
         values = counts.of(outcome.values)
         open_counts = fractional(values)
         if not open_counts.any():
             self._accept(outcome)
-            self._keep(Node(max(node.bound, outcome.objective), node.limits))
-            return None, None, False
-        basis = model.lp.highs.getBasis()
-        if LEAD != "0" and (open_counts & counts.leading).any():
-            open_counts &= counts.leading
-        elif (open_counts & counts.large).any():
-            open_counts &= counts.large if LEAD == "1" else counts.large | counts.group
-        elif unrepaired and model.lp.work >= self._repair_at:
-            self._accept(
-                model.repair(outcome.values, _REPAIR_GAP * self.gap, self._deadline, self._near)
-            )
-            self._repair_at, unrepaired = model.lp.work + _REPAIR_WORK, False
+            self._keep(node)
+            return None
+        basis = self.model.lp.highs.getBasis()
+        if (open_counts & counts.large).any():
+            open_counts &= counts.large
+        elif self._may_repair and self.model.lp.work >= self._repair_at:
+            self._repair(outcome)
             self._restore(basis)
             if not self._is_open(outcome):
                 self._keep(node, basis)
-                return None, None, False
-            basis = model.lp.highs.getBasis()
-        count, side = self._choose(node, values, np.flatnonzero(open_counts), lower, upper, basis)
-        below = math.floor(values[count])
+                return None
+        chosen = self._choose(node, values, np.flatnonzero(open_counts))
+        count, below = chosen.count, math.floor(values[chosen.count])
         children = (
-            node.narrowed(node.bound, count, lower[count], below),
-            node.narrowed(node.bound, count, below + 1, upper[count]),
+            node.narrowed(count, lower[count], below),
+            node.narrowed(count, below + 1, upper[count]),
         )
-        self._keep(children[1 - side], basis)
-        return children[side], (count, side, abs(below + side - values[count])), unrepaired
+        self._keep(children[1 - chosen.side], basis)
+        return children[chosen.side], chosen
 
-    @property
-    def _cutoff(self) -> float:
-        """An LP ends here. A little past what is enough, so that rounding does not reopen its node."""
-        return enough(self.best, 0.9 * self.gap)
+    def _solve(self, node: Node, branch: _Branch | None) -> Outcome:
+        """Lazy rows are looked for only at a plunge's start, and near its end."""
+        model = self.model
+        # A little past what is enough, so that rounding does not reopen the node.
+        cutoff = enough(self.best, 0.9 * self.gap)
+        outcome = model.lp.solve(self._deadline, cutoff)
+        if branch:
+            self._learn(branch, outcome.bound, node.bound)
+        if not self._is_open(outcome):
+            return outcome
+        is_late = not (fractional(model.counts.of(outcome.values)) & model.counts.leading).any()
+        if (is_late or not branch) and model.add_broken_rows(outcome.values):
+            return model.complete(self._deadline, enough(self.best, self.gap))
+        return outcome
 
     def _is_open(self, outcome: Outcome) -> bool:
         return outcome.found and outcome.bound < enough(self.best, self.gap)
 
-    def _choose(
-        self,
-        node: Node,
-        values: Floats,
-        candidates: Ints,
-        lower: Floats,
-        upper: Floats,
-        basis: object,
-    ) -> tuple[int, int]:
-        """(the count whose branches promise the most, the side that should cost less)."""
-        counts, lp = self.model.counts, self.model.lp
-        down = values[candidates] % 1
-        distance = np.array([down, 1 - down])
+    def _repair(self, outcome: Outcome) -> None:
+        gap = _REPAIR_GAP * self.gap
+        self._accept(self.model.repair(outcome.values, gap, self._deadline, self._near))
+        self._repair_at, self._may_repair = self.model.lp.work + _REPAIR_WORK, False
 
-        def expected() -> Floats:
-            total, trials = self.gains
-            typical = (total / counts.megawatts.clip(1e-9)).sum() / max(trials.sum(), 1) or 1.0
-            known = total[:, candidates] / trials[:, candidates].clip(1)
-            rate = np.where(
-                trials[:, candidates],
-                known,
-                typical
-                * counts.megawatts[candidates]
-                * (1 + (LEAD != "1") * counts.group[candidates]),
-            )
-            return np.maximum(rate * distance, 1e-7 * abs(node.bound))
+    def _choose(self, node: Node, values: Floats, candidates: Ints) -> _Branch:
+        """The count whose branches promise the most, and the side that should cost less.
 
-        ranked = np.argsort(-expected().prod(axis=0), kind="stable")
-        for i in ranked[~self.gains[1][:, candidates[ranked]].all(axis=0)][:_TRIALS]:
-            count = candidates[i]
-            for side in range(2):
-                limits = lower.copy(), upper.copy()
-                limits[1 - side][count] = math.floor(values[count]) + side
-                counts.limit(lp, *limits)
-                bound = lp.estimate(_TRIAL_WORK, self._cutoff)
-                self._learn(count, side, distance[side, i], bound - node.bound, node.bound)
-                self._restore(basis)
-        gains = expected()
-        best = int(gains.prod(axis=0).argmax())
-        return int(candidates[best]), int(gains[1, best] <= gains[0, best])
+        A count that has not been tried is expected to gain as the others did, for its size.
+        """
+        megawatts, (total, trials) = self.model.counts.megawatts.clip(1), self.gains
+        typical = (total / megawatts).sum() / max(trials.sum(), 1) or 1.0
+        known = total[:, candidates] / trials[:, candidates].clip(1)
+        rate = np.where(trials[:, candidates], known, typical * megawatts[candidates])
+        distance = np.array([values[candidates] % 1, 1 - values[candidates] % 1])
+        gains = np.maximum(rate * distance, 1e-7 * abs(node.bound))
+        weight = np.where(self.model.counts.leading[candidates], _LEADING_WEIGHT, 1)
+        best = int((weight * gains.prod(axis=0)).argmax())
+        side = _UP if gains[_UP, best] <= gains[_DOWN, best] else _DOWN
+        return _Branch(int(candidates[best]), side, distance[side, best])
 
-    def _learn(self, count: int, side: int, distance: float, gain: float, bound: float) -> None:
-        most = self.best - bound if math.isfinite(self.best) else 0.1 * abs(bound)
-        self.gains[:, side, count] += np.clip(gain, 0, max(most, 0)) / distance, 1
+    def _learn(self, branch: _Branch, bound: float, before: float) -> None:
+        most = self.best - before if math.isfinite(self.best) else 0.1 * abs(before)
+        gain = np.clip(bound - before, 0, max(most, 0))
+        self.gains[:, branch.side, branch.count] += gain / branch.distance, 1
 
     def _limit(self, node: Node) -> tuple[Floats, Floats]:
         lower, upper = self.model.counts.within(None)

@@ -1,17 +1,15 @@
 """Commitments that are worth an evaluation: finding them quickly, and choosing among them."""
 
-import os
-
 from frp_decomp.mip.counts import Box
 from frp_decomp.mip.diving import dive
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.tree import enough
 from frp_decomp.suc.master import Master
-from frp_decomp.suc.search import Candidate, Search, candidates_of, dbg
+from frp_decomp.suc.search import Candidate, Search, candidates_of
 
 _DIVE_GAP = 0.25  # as a share of the gap to prove
 _FAR = 0.01  # up to this, a wider gap so far allows a looser dive
-_ROUNDINGS = eval(os.environ.get("RO", "(0.5, 0.2, 0.7)"))  # a dive for each: the fraction from which it rounds a count up
+_ROUNDINGS = (0.5, 0.2, 0.7)  # a dive for each: the fraction from which it rounds a count up
 _MOST_CANDIDATES = 3  # evaluated in a round
 _LEAST_SAVING = 0.1  # as a share of the gap to prove
 
@@ -26,9 +24,7 @@ def warm_up(search: Search) -> None:
         candidate = search.ask_master(rough)[0]
         is_tight = search.state.lower_bound >= enough(candidate.estimate, search.gap)
         search.needs_dives = search.by_counts and not is_tight
-        dbg("rough", candidate.estimate, search.state.lower_bound, search.by_counts)
         search.rehearse(candidate)
-        dbg("rehearsed")
 
 
 def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
@@ -46,14 +42,12 @@ def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
     box = counts.around(relaxed.values, [*near, *disputed]) if disputed else None
 
     def find(master: Master, up_from: float | None) -> list[Candidate]:
-        import time; t = time.process_time()
         if up_from is not None:
             found = dive(master, gap, search.deadline, near, up_from, box)
         elif box and not search.needs_dives:
             found = master.best_within(box, gap, search.deadline, state.incumbent)
         else:
             found = master.repair(relaxed.values, gap, search.deadline, near)
-        dbg("dive", up_from, found.objective, round(time.process_time() - t, 2))
         return candidates_of(master, found)
 
     ways = [None, *_ROUNDINGS] if search.needs_dives and search.by_counts else [None]
@@ -78,7 +72,6 @@ def evaluate_best(search: Search, found: list[Candidate]) -> None:
             continue
         if place and is_promising(search, candidate):
             candidate = _estimated_anew(search, candidate)
-        dbg("candidate", candidate.estimate)
         if not search.proved and is_promising(search, candidate):
             search.evaluate(candidate.is_on)
 

@@ -15,7 +15,7 @@ from frp_decomp.suc.variables import Variables
 
 _PRICE_SHARE = 0.1  # of the tolerance: what a price vector must gain in its hour
 _EPISODES_TRIED = 40  # of an evaluation
-_CONCENTRATED = 0.5  # the share of what the book misses that a few episodes must hold
+_FEW_EPISODES = 10  # if so many do not hold half of what the book misses, none is kept
 _HARD_STATUSES = 12_000  # units × hard hours. Each hard hour adds rows with all units to the LP.
 
 
@@ -106,9 +106,7 @@ class Knowledge:
                 hard |= own
                 chosen.append(index)
         in_all = cost - self.grid.fleet.commitment_cost(is_on).sum() - self.value_at(is_on)
-        import os
-        if os.environ.get("V"): print("   learnt share", sum(missed[i] for i in chosen) / in_all, len(chosen))
-        return chosen if sum(missed[i] for i in chosen) > _CONCENTRATED * in_all else []
+        return chosen if sum(sorted(missed)[-_FEW_EPISODES:]) > in_all / 2 else []
 
     def _set_apart(self, episodes: list[Episode]) -> None:
         self.book.cells.fetch(episode.scenario for episode in episodes)

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import os
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -118,8 +117,7 @@ class Master(LazyModel):
             self._cut_at(lead.point)
             columns, rows = lead.basis
             tight = np.full(len(self._rows), int(highspy.HighsBasisStatus.kLower))
-            if os.environ.get("AL", "1") == "1":
-                self.lp.start_from(columns, np.append(rows, tight))
+            self.lp.start_from(columns, np.append(rows, tight))
 
     def cut_near(self, commitments: Sequence[Bools], best: Bools | None) -> None:
         """Add the cuts at those commitments, and at `best` with a large unit off all day, or on.
@@ -131,7 +129,6 @@ class Master(LazyModel):
 
     def _variations(self, is_on: Bools) -> Iterator[Bools]:
         classes = self.counts.classes
-        if os.environ.get("NOS"): return
         for group in classes.like_groups()[:_VARIED_GROUPS]:
             units = np.concatenate([classes.members[c] for c in group])
             hours_on = is_on[units].sum(axis=1)

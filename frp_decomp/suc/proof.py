@@ -9,7 +9,7 @@ from frp_decomp.mip.node import Node
 from frp_decomp.mip.tree import Tree, no_gains
 from frp_decomp.suc.candidates import is_promising
 from frp_decomp.suc.master import Master
-from frp_decomp.suc.search import Candidate, Search, candidates_of, dbg
+from frp_decomp.suc.search import Candidate, Search, candidates_of
 from frp_decomp.suc.state import ProofState
 
 # Neither depends on the number of ranks, so the results do not either.
@@ -33,7 +33,9 @@ def branch(search: Search) -> list[Candidate]:
     proof = state.proof = state.proof or ProofState([Node(state.lower_bound)], gains)
 
     def explore(master: Master, nodes: list[Node]) -> _Explored:
-        tree = Tree(master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4), state.incumbent)
+        tree = Tree(
+            master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4), state.incumbent
+        )
         tree.explore(_WORK, search.deadline)
         return _Explored(
             tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:])
@@ -50,14 +52,6 @@ def branch(search: Search) -> list[Candidate]:
         proof.gains = proof.gains + sum(part.gains for part in explored)
         search.raise_bound(min((node.bound for node in proof.nodes), default=state.upper_bound))
         found = [candidate for part in explored for candidate in part.candidates]
-        dbg(
-            "deal",
-            count,
-            "of",
-            len(nodes),
-            round(state.lower_bound),
-            sorted(round(c.estimate) for c in found),
-        )
         if found or search.is_over():
             return found
     reached = state.lower_bound
@@ -79,7 +73,6 @@ def solve_whole(search: Search, *, hasty: bool = False) -> list[Candidate]:
             whole = master.solve(
                 gap, None, search.deadline, start, hasty=hasty, report=search.report
             )
-            dbg("whole", whole.bound, whole.objective)
             bound, found = max(bound, whole.bound), candidates_of(master, whole)
             settled = bound >= search.enough or any(is_promising(search, c) for c in found)
             if settled or hasty or master.lp.highs.getNumRow() == rows:

@@ -9,6 +9,7 @@ import time
 from frp_decomp._arrays import Bools
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
+from frp_decomp.mip.solver import Report
 from frp_decomp.parallel import World
 from frp_decomp.settings import Settings
 from frp_decomp.suc.closing import close
@@ -21,12 +22,16 @@ from frp_decomp.uncertainty.error_model import DrawnSample
 _FIRST_STREAM = 1000  # clear of the streams of the study's own samples
 
 
-def replicate(case: Case, settings: Settings, commitment: Bools, number: int) -> Replication:
+def replicate(
+    case: Case, settings: Settings, commitment: Bools, number: int, report: Report = lambda *_: None
+) -> Replication:
     """On the calling rank alone, so the result depends on the seed and `number`, not the ranks."""
     started, grid = time.monotonic(), Grid(case.system)
     sample = DrawnSample(case, settings, _FIRST_STREAM + number, settings.scenarios)
     state = SearchState()
-    search = Search(Evaluator(grid, sample, 1, World()), settings, state, started, lambda _: None)
+    search = Search(
+        Evaluator(grid, sample, 1, World()), settings, state, started, lambda _: None, report
+    )
     search.evaluate(commitment)
     # The time limit must not come before there is a bound.
     search.raise_bound(search.ask_master(lambda master, _: master.relax().bound))

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
@@ -30,11 +29,6 @@ Item, Value = TypeVar("Item"), TypeVar("Value")
 SMALLEST_GAP = 1e-9  # below this, bounds differ by rounding
 _BOUND_TOLERANCE = 1e-6
 _MISSED_SHARE = 0.5  # of the gap to prove
-
-
-def dbg(*a):
-    if os.environ.get("V") and os.environ.get("PMI_RANK", "0") == "0":
-        print(f"      [{time.process_time():.2f}]", *a, flush=True)
 
 
 class Candidate(NamedTuple):
@@ -93,8 +87,6 @@ class Search:
     @property
     def by_counts(self) -> bool:
         """Whether to branch on counts of like units, or leave the branching to the MIP solver."""
-        if "COUNTS" in os.environ:
-            return os.environ["COUNTS"] == "1"
         suited = uses_highs(self.settings) and self.first_stage.counts.are_worth_branching_on
         return suited and self.state.by_counts is not False
 
@@ -119,7 +111,7 @@ class Search:
         return Master(self.first_stage, CostModel(self.knowledge), self.settings)
 
     def ask_master(self, solve: Callable[[Master, Outcome], Value]) -> Value:
-        """On rank 0, solve the master's LP with all that is known, and then call `solve` with both."""
+        """On rank 0, solve the master's LP with all that is known, and call `solve` with both."""
         self.first_stage  # noqa: B018 (the other ranks build theirs meanwhile)
 
         def answer() -> tuple[float, Value]:
@@ -131,18 +123,6 @@ class Search:
             if relaxed.found:
                 master.drop_slack_cuts()
                 master.lp.minimise()
-            dbg(
-                "lp",
-                round(relaxed.bound) if relaxed.found else None,
-                "work",
-                master.lp.work,
-                "rows",
-                len(master._rows),
-                "hard",
-                len(self.knowledge.book.cells.hard_hours),
-                "book",
-                np.mean([len(e.vectors) for e in self.knowledge.book._entries]),
-            )
             return relaxed.bound, solve(master, relaxed)
 
         bound, value = self.world.on_root(answer)
@@ -187,7 +167,6 @@ class Search:
         if self.first_stage.counts.classes.are_single:
             state.excluded.append([np.array_equal(is_on, c) for c in state.candidates].index(True))
         else:
-            dbg("UNMERGE")
             state.merged, state.proof = False, None
             for name in ("first_stage", "_master"):
                 vars(self).pop(name, None)
@@ -201,7 +180,6 @@ class Search:
         state, knowledge, staggered = self.state, self.knowledge, self._needs_staggered_cuts()
         scale = state.upper_bound if state.costs else state.lower_bound
         evaluation = self.evaluator.evaluate(is_on, knowledge.worth, self._tolerance(scale))
-        dbg("evaluated", round(evaluation.cost), "staggered" * staggered)
         if staggered:
             state.lessons.staggered.append(self.evaluator.staggered_cuts(is_on))
         is_best = evaluation.cost < state.upper_bound
@@ -215,14 +193,6 @@ class Search:
             self._learn(is_on, evaluation.findings, state.upper_bound, revalue=is_best)
             episodes, tolerance = evaluation.findings.episodes, self._tolerance(state.upper_bound)
             knowledge.learn_episodes(is_on, evaluation.cost, episodes, tolerance)
-        dbg(
-            "learnt; book misses",
-            round(
-                evaluation.cost
-                - self.grid.fleet.commitment_cost(is_on).sum()
-                - knowledge.value_at(is_on)
-            ),
-        )
 
     def _learn(self, is_on: Bools, findings: Findings, cost: float, *, revalue: bool) -> None:
         knowledge, tolerance = self.knowledge, self._tolerance(cost)
@@ -235,7 +205,7 @@ class Search:
         return CUT_SHARE * self.gap * max(abs(cost), 1)
 
     def _needs_staggered_cuts(self) -> bool:
-        """Whether all cuts on hours miss much of the gap, at the incumbent or the last candidate."""
+        """Whether the cuts on hours miss much of the gap, at the best or the last candidate."""
         state = self.state
         if not state.lessons.cuts or self.evaluator.per_hour == 1:
             return False

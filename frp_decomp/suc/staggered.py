@@ -32,7 +32,8 @@ def span_cuts(
 ) -> tuple[Floats, Floats]:
     """(cuts [scenario, parity, hour, term] in $, the prices at the stores, for `revaluation`).
 
-    Span h's cut is the rows h and h + 1 of its parity. The prices are those without the ramp rows into `starts`, which leaves `lp` changed.
+    Span h's cut is the rows h and h + 1 of its parity. The prices are those without the ramp rows
+    into `starts`, which leaves `lp` changed.
     """
     days = []
     for scenario, its_starts in zip(conditions, starts, strict=True):

@@ -19,7 +19,7 @@ class Cut(NamedTuple):
 
 
 class Variables:
-    """A *point* is a vector of their values: the single units' statuses, then expected costs in $."""
+    """A *point* is a vector of their values: the single units' statuses, then costs in $."""
 
     def __init__(self, fleet: Fleet) -> None:
         self._fleet, hours = fleet, fleet.hours

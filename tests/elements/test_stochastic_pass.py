@@ -2,17 +2,23 @@
 
 import numpy as np
 import pytest
-from frp_decomp.suc.cluster_model import ClusterModel
 
-from frp_decomp.parallel import World
-from frp_decomp.settings import Settings
-from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms, price_cuts
-from frp_decomp.suc.evaluation import Evaluator
+from frp_decomp.suc.cuts import DAILY, HOURLY, Prices, cut_terms
+from frp_decomp.suc.storage_cuts import revaluation
 from tests import oracle
 from tests.elements.rows import storage_in
 from tests.elements.seeds import intervals_per_hour, seeds
 from tests.elements.systems import full_case, storage
-from tests.models import dispatch, grid_of, sample_of, solve_suc
+from tests.models import (
+    bound_at,
+    cuts_of,
+    dispatch,
+    grid_of,
+    model_of,
+    new_search,
+    sample_of,
+    solve_suc,
+)
 from tests.program import Program
 from tests.systems import case_dict, random_series, unit
 
@@ -78,26 +84,16 @@ def test_cuts_are_valid_everywhere_and_the_daily_cut_is_tight_at_its_own(seed):
     costs = np.array([day.cost for day in days])
     terms = np.array([cut_terms(grid.fleet, is_on) for is_on in commitments])
     for own, (is_on, day) in enumerate(zip(commitments, days, strict=True)):
-        cut = price_cuts(grid, is_on, conditions[None], [day])[0]
-        on_commitment, worth = np.split(cut, [terms.shape[2]], axis=2)
-        values = np.einsum("kht,cht->kch", on_commitment, terms)
-        assert not worth[DAILY].any()
+        values = np.einsum("kht,cht->kch", cuts_of(grid, is_on, conditions[None], day), terms)
         assert (values[DAILY].sum(axis=1) <= costs + 1e-4).all()
         assert values[DAILY, own].sum() == pytest.approx(costs[own], abs=1e-4)
+        prices, per_hour = Prices(grid, is_on, conditions[None], [day]), intervals_per_hour(seed)
         for other in (own, rng.integers(len(commitments))):
-            hour = rng.integers(grid.hours)
-            least = least_in_an_hour(case, commitments[other], series, hour, worth[HOURLY, hour])
-            assert values[HOURLY, other, hour] <= least + 1e-4
-
-
-def cluster_model(grid, evaluator, members, conditions):
-    model = ClusterModel(grid, conditions, Settings())
-    model.add_tails(evaluator.system_net_load[members], evaluator.probability[members])
-    return model
-
-
-def bound_at(model, is_on):
-    return model.problem.relax((is_on, is_on)).objective
+            hour, worth = rng.integers(grid.hours), rng.uniform(0, 60, grid.stores.size)
+            flat = np.broadcast_to(worth[:, None], prices.store_price.shape)
+            change = revaluation(grid, prices.store_price, flat).reshape(-1, per_hour)[hour].mean()
+            least = least_in_an_hour(case, commitments[other], series, hour, worth)
+            assert values[HOURLY, other, hour] + change <= least + 1e-4
 
 
 @seeds(1, 2)
@@ -107,42 +103,49 @@ def test_a_cluster_model_bounds_its_members_and_is_exact_where_it_has_learnt(see
     capacity = (grid.fleet.min_power + grid.fleet.span).sum(axis=0).max()
     series[0, : grid.buses, 1::3] += 1.5 * capacity / grid.buses  # more than can be served
     probability = rng.dirichlet(np.ones(4))
-    evaluator = Evaluator(grid, sample_of(case, series, probability), 2, World())
+    search = new_search(case, series, probability, 2)
     commitments = some_commitments(case, rng)[:3]
     costs = np.array(
         [[oracle.expected_cost(case, is_on, [day], [1]) for day in series] for is_on in commitments]
     )
-    evaluation = evaluator.evaluate(commitments[0])
-    assert evaluation.own_pieces[0].shed.max() > 1
-    assert evaluation.cost == pytest.approx(costs[0] @ probability, rel=1e-8)
-    sets = [
-        (evaluator.labels == c, evaluator.cluster_conditions[c], np.eye(2)[c]) for c in range(2)
-    ]
-    sets.append((np.ones(4, bool), evaluator.mean_conditions, evaluator.cluster_probability))
-    for members, conditions, weights in sets:
+    sets = {c: search.evaluator.labels == c for c in range(2)} | {None: np.ones(4, dtype=bool)}
+    before = {c: [bound_at(model_of(search, c), is_on) for is_on in commitments] for c in sets}
+    search.evaluate(commitments[0])
+    assert search.incumbent_operation().shed.max() > 1
+    assert search.state.costs == [pytest.approx(costs[0] @ probability, rel=1e-8)]
+    for cluster, members in sets.items():
         true = np.average(costs[:, members], 1, probability[members])
-        model = cluster_model(grid, evaluator, members, conditions)
-        before = np.array([bound_at(model, is_on) for is_on in commitments])
-        model.learn([evaluation.cuts], weights, evaluation.binding)
-        after = np.array([bound_at(model, is_on) for is_on in commitments])
-        assert (np.maximum(before, after) <= true + 1e-7 * np.abs(true) + 1e-4).all()
+        after = np.array([bound_at(model_of(search, cluster), is_on) for is_on in commitments])
+        assert (np.maximum(before[cluster], after) <= true + 1e-7 * np.abs(true) + 1e-4).all()
         assert after[0] == pytest.approx(true[0], rel=1e-7, abs=1e-3)
 
 
+@seeds(0, 3, 5)
+def test_prices_and_episodes_alone_stay_under_the_true_cost(seed):
+    case, rng = full_case(seed), np.random.default_rng(seed)
+    series = random_series(case, seed, 3, intervals_per_hour(seed))
+    probability, commitments = rng.dirichlet(np.ones(3)), some_commitments(case, rng)[:5]
+    search = new_search(case, series, probability)
+    for is_on in commitments[1::-1]:
+        search.evaluate(is_on)
+    lessons = search.state.lessons
+    assert lessons.prices and lessons.episodes
+    lessons.cuts, lessons.staggered = [], []
+    for is_on in commitments:
+        true = oracle.expected_cost(case, is_on, series, probability)
+        assert bound_at(model_of(search), is_on) <= true + 1e-7 * abs(true) + 1e-4
+
+
 @pytest.mark.parametrize(
-    ("stores", "mean_only", "true"),
-    [({}, 700, 625 + 7500), ({"s1": storage(initial=50)}, 500, 475 + 2500)],
+    ("stores", "true"),
+    [({}, 625 + 7500), ({"s1": storage(initial=50)}, 475 + 2500)],
     ids=["alone", "with storage"],
 )
-def test_the_tails_see_shed_load_that_the_mean_hides(stores, mean_only, true):
+def test_before_any_dispatch_the_master_sees_shed_load_that_the_mean_hides(stores, true):
     # One day in four needs 130 MW of a unit of 100 MW, and of 20 MW of storage. The others need 50.
     case = case_dict([70], [unit()]) | {"Storage units": stores}
-    grid, is_on = grid_of(case), np.ones((1, 1), dtype=bool)
-    sample = sample_of(case, np.array([[[130.0]], [[50]]]), np.array([0.25, 0.75]))
-    evaluator = Evaluator(grid, sample, 1, World())
-    mean = evaluator.mean_conditions
-    assert bound_at(ClusterModel(grid, mean, Settings()), is_on) == pytest.approx(mean_only)
-    assert bound_at(cluster_model(grid, evaluator, [0, 1], mean), is_on) == pytest.approx(true)
+    search = new_search(case, np.array([[[130.0]], [[50]]]), np.array([0.25, 0.75]))
+    assert bound_at(model_of(search), np.ones((1, 1), dtype=bool)) == pytest.approx(true)
 
 
 @seeds(4)

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+from frp_decomp.mip.improving import Standing, solve_whole
 from frp_decomp.readers.case import load_case
 from frp_decomp.settings import Settings
 from frp_decomp.suc.extensive import extensive_form
@@ -17,6 +18,13 @@ from tests.systems import case_dict, line, random_case, random_net_load, unit
 def problem_of(case, net_load=None, solver="highs"):
     net_load = load_case(case).load if net_load is None else net_load
     return extensive_form(grid_of(case), net_load[None], np.ones(1), Settings(solver=solver))
+
+
+def best_of(problem):
+    """(cost, commitment)."""
+    standing = Standing()
+    solve_whole(problem, standing, 0, math.inf, lambda *_: None)
+    return standing.cost, standing.is_on
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -46,16 +54,16 @@ def test_initial_status_counts_hours_not_intervals(per_hour):
     dear = unit(power=[10, 100], price=90, initial_status=2, min_uptime=4)
     cheap = unit(power=[10, 100], price=5, initial_status=-2, min_downtime=5)
     case = case_dict([50] * 5, [dear, cheap, unit(must_run=True)])
-    is_on = problem_of(case, np.full((1, 5 * per_hour), 50.0)).solve(0).is_on
+    _, is_on = best_of(problem_of(case, np.full((1, 5 * per_hour), 50.0)))
     assert is_on[:2].tolist() == [[1, 1, 0, 0, 0], [0, 0, 0, 1, 1]]
 
 
 def test_minimum_downtime_holds_at_the_end_of_the_horizon():
     # Off for the empty third hour and back for the fourth would be the cheapest.
     units = [unit(power=[40, 100], min_downtime=3), unit(price=30, must_run=True)]
-    proposal = problem_of(case_dict([50, 50, 0, 50], units)).solve(0)
-    assert proposal.is_on[0].tolist() == [1, 1, 0, 0]
-    assert proposal.objective == pytest.approx(500 + 500 + 1500)
+    cost, is_on = best_of(problem_of(case_dict([50, 50, 0, 50], units)))
+    assert is_on[0].tolist() == [1, 1, 0, 0]
+    assert cost == pytest.approx(500 + 500 + 1500)
 
 
 def test_duals_are_the_prices_of_the_worked_example(solver):
@@ -63,12 +71,12 @@ def test_duals_are_the_prices_of_the_worked_example(solver):
     load = {"b1": [0, 0], "b2": [0, 0], "b3": [90, 30]}
     case = case_dict(load, [unit(), unit(bus="b2", price=30)], lines)
     problem, is_on = problem_of(case, solver=solver), np.ones((2, 2), dtype=bool)
-    assert problem.solve(0).objective == pytest.approx(1800)  # duals must survive a MIP before
+    assert best_of(problem)[0] == pytest.approx(1800)  # duals must survive a MIP before
     assert problem.relax((is_on, is_on)).objective == pytest.approx(1800)
     (balance,) = problem.balances
-    assert problem.solver.duals(balance.balance_rows) == pytest.approx([10, 10])
+    assert problem.matrix.duals(balance.balance_rows) == pytest.approx([10, 10])
     # One more MW on the line moves 3 MW from 30 to 10 $/MWh.
-    assert problem.solver.duals([row for *_, row in balance.limit_rows]) == pytest.approx([-60, 0])
+    assert problem.matrix.duals([row for *_, row in balance.limit_rows]) == pytest.approx([-60, 0])
 
 
 def test_duals_match_those_of_the_lp_class(solver):
@@ -78,9 +86,9 @@ def test_duals_match_those_of_the_lp_class(solver):
     problem = problem_of(case, net_load, solver)
     problem.relax((is_on, is_on))
     (balance,) = problem.balances
-    price = np.tile(problem.solver.duals(balance.balance_rows), (grid.buses, 1))
+    price = np.tile(problem.matrix.duals(balance.balance_rows), (grid.buses, 1))
     for row, t, constraint in balance.limit_rows:
-        price[:, t] += grid.network.factors[row] * problem.solver.duals([constraint])
+        price[:, t] += grid.network.factors[row] * problem.matrix.duals([constraint])
     expected = grid.lmp(dispatch(grid, is_on, net_load).price)
     assert grid.lmp(2 * price) == pytest.approx(expected, abs=1e-3)
     assert np.ptp(expected, axis=0).max() > 1, "no congestion to check"
@@ -90,16 +98,9 @@ def test_an_impossible_fixing_has_no_solution_and_leaves_no_trace(solver):
     problem = problem_of(case_dict([50] * 3, [unit(min_downtime=2)]), solver=solver)
     is_on = np.array([[True, False, True]])
     assert problem.relax((is_on, is_on)).bound == math.inf
-    proposal = problem.solve(0, (is_on, is_on))
-    assert (proposal.is_on, proposal.bound) == (None, math.inf)
+    outcome = problem.solve(0, (is_on, is_on))
+    assert (outcome.found, outcome.bound) == (False, math.inf)
     assert problem.solve(0).objective == pytest.approx(1500)
-
-
-def test_excluding_a_commitment_gives_the_next_best(solver):
-    problem = problem_of(case_dict([50, 2], [unit()]), solver=solver)
-    problem.exclude(np.ones((1, 2), dtype=bool))
-    proposal = problem.solve(0)
-    assert (proposal.is_on.tolist(), proposal.objective) == ([[1, 0]], pytest.approx(2500))
 
 
 @pytest.mark.parametrize("algorithm", ["ph", "cuts", "ef"])

@@ -1,14 +1,9 @@
 import numpy as np
 import pytest
-from frp_decomp.suc.cluster_model import ClusterModel
 
-from frp_decomp.parallel import World
-from frp_decomp.settings import Settings
-from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms, price_cuts
-from frp_decomp.suc.evaluation import Evaluator
-from frp_decomp.uncertainty.sample import ArraySample
+from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms
 from tests import oracle
-from tests.models import dispatch, grid_of
+from tests.models import bound_at, cuts_of, dispatch, grid_of, model_of, new_search
 from tests.systems import case_dict, random_case, random_net_load, unit
 
 
@@ -24,9 +19,9 @@ def test_a_cut_by_worked_example():
     cheap = unit(power=[20, 100], startup_limit=50)
     grid = grid_of(case_dict([150], [cheap, unit(price=30)]))
     is_on, net_load = np.ones((2, 1), dtype=bool), np.full((1, 1, 1), 150.0)
-    cuts = price_cuts(grid, is_on, net_load, [dispatch(grid, is_on, net_load[0])])
+    cuts = cuts_of(grid, is_on, net_load, dispatch(grid, is_on, net_load[0]))
     for kind in (HOURLY, DAILY):
-        assert cuts[0, kind, 0] == pytest.approx([4500, -2200, 0, 1000, 0, 0, 0])
+        assert cuts[kind, 0] == pytest.approx([4500, -2200, 0, 1000, 0, 0, 0])
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -45,7 +40,7 @@ def test_cuts_are_valid_everywhere_and_the_daily_cut_is_tight_at_its_own(seed):
     costs = np.array([hourly_costs(grid, day) for day in days])  # [commitment, hour]
     terms = np.array([cut_terms(grid.fleet, is_on) for is_on in commitments])
     for own, (is_on, day) in enumerate(zip(commitments, days, strict=True)):
-        values = np.einsum("kht,cht->kch", price_cuts(grid, is_on, net_load, [day])[0], terms)
+        values = np.einsum("kht,cht->kch", cuts_of(grid, is_on, net_load, day), terms)
         assert (values[HOURLY] <= costs + 1e-5).all()
         assert (values[DAILY].sum(axis=1) <= costs.sum(axis=1) + 1e-5).all()
         assert values[DAILY, own].sum() == pytest.approx(costs[own].sum(), abs=1e-5)
@@ -55,20 +50,29 @@ def test_cuts_are_valid_everywhere_and_the_daily_cut_is_tight_at_its_own(seed):
 def test_a_cluster_model_bounds_its_members_and_is_exact_where_it_has_learnt(seed):
     case = random_case(seed, line_scale=1 if seed % 5 == 0 else 0.3)
     rng = np.random.default_rng(seed)
-    grid, net_load = grid_of(case), random_net_load(case, seed, 7)
-    probability = rng.dirichlet(np.ones(7))
-    evaluator = Evaluator(grid, ArraySample(net_load, probability), 2, World())
+    net_load, probability = random_net_load(case, seed, 7), rng.dirichlet(np.ones(7))
+    search, expected = new_search(case, net_load, probability, 2), 0
     learnt, other = (oracle.random_commitment(case, rng) for _ in range(2))
-    evaluation, expected = evaluator.evaluate(learnt), 0
+    search.evaluate(learnt)
     for cluster in range(2):
-        members = evaluator.labels == cluster
+        members = search.evaluator.labels == cluster
         days, weights = net_load[members], probability[members] / probability[members].sum()
-        assert np.allclose(evaluator.cluster_conditions[cluster], np.average(days, 0, weights))
-        model = ClusterModel(grid, evaluator.cluster_conditions[cluster], Settings())
-        model.learn([evaluation.cuts], np.eye(2)[cluster], evaluation.binding)
+        assert np.allclose(search.evaluator.centroids[cluster], np.average(days, 0, weights))
+        model = model_of(search, cluster)
         cost = oracle.expected_cost(case, learnt, days, weights)
-        assert model.problem.relax((learnt, learnt)).objective == pytest.approx(cost, rel=1e-7)
-        bound = model.problem.relax((other, other)).objective
-        assert bound <= oracle.expected_cost(case, other, days, weights) + 1e-4
+        assert bound_at(model, learnt) == pytest.approx(cost, rel=1e-7)
+        assert bound_at(model, other) <= oracle.expected_cost(case, other, days, weights) + 1e-4
         expected += probability[members].sum() * cost
-    assert evaluation.cost == pytest.approx(expected, rel=1e-8)
+    assert search.state.costs == [pytest.approx(expected, rel=1e-8)]
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_excluding_a_commitment_gives_the_next_best(request, solver):
+    solver = request.getfixturevalue("cbc") if solver == "cbc" else solver
+    search = new_search(case_dict([50, 2], [unit()]), np.array([[[50.0, 2]]]), solver=solver)
+    master = model_of(search)
+    master.exclude(np.ones((1, 2), dtype=bool))
+    master.relax()
+    found = master.best_within(None, 0)
+    assert master.counts.commitment(found.values).tolist() == [[1, 0]]
+    assert found.objective == pytest.approx(2500)

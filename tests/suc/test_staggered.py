@@ -1,18 +1,16 @@
 import numpy as np
 import pytest
-from frp_decomp.suc.cluster_model import ClusterModel
 
 import frp_decomp as frp
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.parallel import World
 from frp_decomp.suc.cuts import cut_terms
-from frp_decomp.suc.evaluation import Evaluator
 from frp_decomp.suc.solve import run_suc
 from frp_decomp.suc.staggered import span_cuts, span_starts
 from tests import oracle
 from tests.elements.systems import full_case
-from tests.models import dispatch, grid_of, sample_of
+from tests.models import bound_at, dispatch, grid_of, model_of, new_search
 from tests.systems import random_case, random_net_load, random_series
 
 
@@ -39,28 +37,25 @@ def test_each_cut_bounds_its_span_and_without_ramps_they_meet_the_cost(seed):
     terms = np.array([cut_terms(grid.fleet, is_on) for is_on in commitments])
     for own, is_on in enumerate(commitments):
         lp = DispatchLP(grid, is_on, grid.fleet.ceiling(is_on, per_hour), range(starts.size))
-        rows = np.einsum("pht,cht->pch", span_cuts(grid, is_on, net_load, lp, starts)[0], terms)
+        rows = np.einsum("pht,cht->pch", span_cuts(grid, is_on, net_load, lp, starts)[0][0], terms)
         values = np.array([rows[h % 2, :, h : h + 2].sum(axis=1) for h in range(grid.hours)]).T
         assert (values <= np.array(costs) + 1e-5).all()
         loosened = lp.solve(net_load[0], grid.fleet.initial_extra).cost
         assert values[own].sum() == pytest.approx(loosened, abs=1e-5)
 
 
+@pytest.mark.parametrize("stores", [False, True])
 @pytest.mark.parametrize("seed", range(4))
-def test_with_reserves_and_outages_the_cluster_model_stays_under_the_true_cost(seed):
+def test_with_every_element_the_master_stays_under_the_true_cost(seed, stores):
     case, rng = full_case(seed), np.random.default_rng(seed)
-    del case["Storage units"]
-    grid, series, probability = (
-        grid_of(case),
-        random_series(case, seed, 3),
-        np.array([5, 3, 2]) / 10,
-    )
-    evaluator = Evaluator(grid, sample_of(case, series, probability), 1, World())
+    if not stores:
+        del case["Storage units"]
+    series, probability = random_series(case, seed, 3), np.array([5, 3, 2]) / 10
+    search = new_search(case, series, probability)
     commitments = [oracle.random_commitment(case, rng) for _ in range(3)]
-    model = ClusterModel(grid, evaluator.mean_conditions, frp.Settings())
-    before = model.problem.relax((commitments[0],) * 2).objective
-    model.learn_staggered([evaluator.staggered_cuts(c) for c in commitments[:2]], np.ones(1))
-    bounds = [model.problem.relax((is_on, is_on)).objective for is_on in commitments]
+    before = bound_at(model_of(search), commitments[0])
+    search.state.lessons.staggered += [search.evaluator.staggered_cuts(c) for c in commitments[:2]]
+    bounds = [bound_at(model_of(search), is_on) for is_on in commitments]
     assert bounds[0] > before + 1
     for is_on, bound in zip(commitments, bounds, strict=True):
         assert bound <= oracle.expected_cost(case, is_on, series, probability) + 1e-4
@@ -71,6 +66,6 @@ def test_a_search_that_takes_them_up_agrees_with_the_extensive_form():
     settings, states = frp.Settings(scenarios=3, sigma=0.15, gap=1e-6, suc="cuts"), []
     sample = frp.make_scenarios(case, settings)
     found = run_suc(Grid(case.system), sample, settings, World(), states.append)
-    assert states[-1].staggered
+    assert states[-1].lessons.staggered
     whole = frp.solve_suc(case, sample, settings.model_copy(update={"suc": "ef"}))
     assert found.upper_bound == pytest.approx(whole.upper_bound, rel=2e-6)

@@ -1,21 +1,22 @@
 """Pyomo's real interfaces, up to the point where they would start the solver."""
 
 import math
+import time
+from dataclasses import replace
 from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from frp_decomp.formulation.pyomo_solver import PyomoSolver
-from frp_decomp.formulation.solver import Outcome
 from pyomo.common.tempfiles import TempfileManager
 from pyomo.opt import Solution, SolverResults, TerminationCondition
 from pyomo.opt.solver import SystemCallSolver
 
 from frp_decomp.errors import InputError, SolverError
-from frp_decomp.formulation import pyomo_solver
-from frp_decomp.formulation.problem import require_solver
+from frp_decomp.mip import pyomo_solver
+from frp_decomp.mip.pyomo_solver import PyomoSolver
+from frp_decomp.mip.solver import Mip, require_solver
 from frp_decomp.settings import Settings
 from frp_decomp.suc.extensive import extensive_form
 from tests.models import grid_of
@@ -25,9 +26,10 @@ GUROBI = {"MIPGap": 0.02, "TimeLimit": 8, "Threads": 3}
 CPLEX = {"mip_tolerances_mipgap": 0.02, "timelimit": 8, "threads": 3}
 
 
-def model_of(price=10):
+def mip_of(gap, seconds=math.inf, price=10):
     grid = grid_of(case_dict([50], [unit(price=price)]))
-    return extensive_form(grid, np.full((1, 1, 1), 50.0), np.ones(1), Settings()).model
+    problem = extensive_form(grid, np.full((1, 1, 1), 50.0), np.ones(1), Settings())
+    return Mip(problem.lp, problem.counts.columns, gap, time.monotonic() + seconds)
 
 
 @pytest.fixture
@@ -67,13 +69,13 @@ def test_options_reach_the_solvers_command(monkeypatch, name, plugin, expected):
     monkeypatch.setattr(SystemCallSolver, "_execute_command", record)
     monkeypatch.setattr(pyo, "SolverFactory", lambda name: shell())
     with pytest.raises(SolverError, match=f"{name} failed: no licence"):
-        PyomoSolver(model_of(), name, 3).solve(0.02, seconds=7.2)
+        PyomoSolver(name, 3).solve(mip_of(0.02, 7.9))
     assert [option for option in expected if option not in sent[0]] == []
 
 
 @pytest.mark.parametrize(("name", "options"), [("gurobi_direct", GUROBI), ("cplex_direct", CPLEX)])
 def test_options_reach_the_direct_interfaces(interface, name, options):
-    PyomoSolver(model_of(), name, 3).solve(0.02, seconds=7.2)
+    PyomoSolver(name, 3).solve(mip_of(0.02, 7.9))
     assert interface.options == options
 
 
@@ -81,27 +83,25 @@ def test_options_reach_the_direct_interfaces(interface, name, options):
 def test_a_stop_without_a_solution_proves_nothing(interface, condition):
     interface.results.solver.termination_condition = TerminationCondition(condition)
     interface.results.solution.insert(Solution())
-    solver = PyomoSolver(model_of(), "cbc", 1)
-    assert solver.solve_relaxation(seconds=5) == Outcome(math.inf, -math.inf)
-    assert solver.solve(0.01, seconds=5) == Outcome(math.inf, -math.inf)
+    assert PyomoSolver("cbc", 1).solve(mip_of(0.01, 5))[:2] == (math.inf, -math.inf)
 
 
 @pytest.mark.parametrize("condition", ["infeasible", "unknown"])
 def test_a_verdict_after_the_time_limit_is_not_trusted(interface, monkeypatch, condition):
     interface.results.solver.termination_condition = TerminationCondition(condition)
     monkeypatch.setattr(pyomo_solver, "time", SimpleNamespace(monotonic=iter([0, 6]).__next__))
-    assert PyomoSolver(model_of(), "cbc", 1).solve(0.01, seconds=5).bound == -math.inf
+    assert PyomoSolver("cbc", 1).solve(replace(mip_of(0.01), deadline=5)).bound == -math.inf
 
 
 def test_any_other_ending_is_an_error(interface):
     interface.results.solver.termination_condition = TerminationCondition.solverFailure
     with pytest.raises(SolverError, match="cbc ended with 'solverFailure'"):
-        PyomoSolver(model_of(), "cbc", 1).solve(0.01)
+        PyomoSolver("cbc", 1).solve(mip_of(0.01))
 
 
 @pytest.mark.parametrize(("price", "objective", "bound"), [(10, 500, 400), (-10, -500, -625)])
 def test_the_bound_is_what_the_gap_proves(cbc, price, objective, bound):
-    outcome = PyomoSolver(model_of(price), cbc, 1).solve(0.2)
+    outcome = PyomoSolver(cbc, 1).solve(mip_of(0.2, price=price))
     assert (outcome.objective, outcome.bound) == pytest.approx((objective, bound))
 
 
