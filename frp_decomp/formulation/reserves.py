@@ -94,7 +94,7 @@ class ReserveProducts:
         return prices * (self.grid.by_interval(self.grid.reserves.amount, self._shape[2]) > 0)
 
     def _response(self, limit: float, g: int, t: int, per_hour: int) -> Any:
-        """The most of a reserve and the faster ones: the ramp in its response time, if the unit runs.
+        """The most of a reserve and the faster ones: a running unit's ramp in that time.
 
         The ceilings imply the rest at any whole commitment, but not at a fractional one.
         """

@@ -51,7 +51,8 @@ class Improvement:
     ) -> None:
         self._model, self._standing, self._report = model, standing, report
         self._time_limit_at, self._by_counts = deadline, by_counts
-        self._has_begun, self._tree = False, None
+        self._has_begun = False
+        self._tree: Tree | None = None
 
     def prove(self, gap: float) -> None:
         """A later call, with a tighter gap, goes on from here."""
@@ -93,7 +94,7 @@ class Improvement:
 def solve_whole(
     model: LazyModel, standing: Standing, gap: float, deadline: float, report: Report
 ) -> None:
-    """By the MIP solver. It runs again only if lazy rows have spoilt its solution by over the gap."""
+    """By the MIP solver. It runs again only if lazy rows spoil its solution by over the gap."""
     while not standing.proves(gap) and time.monotonic() < deadline:
         rows = model.lp.highs.getNumRow()
         found = model.solve(gap, None, deadline, standing.is_on, report=standing.reporting(report))

@@ -88,7 +88,7 @@ def _groups(labels: Ints, net_load: Floats) -> tuple[Ints, Ints]:
 
     Groups are smallest at the highest and lowest net loads, where the penalties are.
     """
-    group, cluster = np.zeros(net_load.shape, dtype=np.int64), []
+    group, cluster = np.zeros(net_load.shape, dtype=np.int64), list[int]()
     for label in range(labels.max() + 1):
         members = np.flatnonzero(labels == label)
         by_rank = np.arange(len(members))

@@ -31,13 +31,14 @@ class Clusters:
     """This rank's. Ranks beyond the number of clusters have none."""
 
     def __init__(self, search: Search, team: World | None) -> None:
-        self._search, self._team, self._ph = search, team, None
+        self._search, self._team = search, team
+        self._ph: Hedging | None = None
         self._probability = search.evaluator.cluster_probability
         self._models: dict[int, Master] = {}
 
     def iterate(self, lead: Lead | None, *, free: bool) -> HedgingState:
         """Solve every cluster's LP, or in a free round its MIP without the proximal term."""
-        search, last, answers = self._search, self._search.state.hedging, []
+        search, last, answers = self._search, self._search.state.hedging, list[_Answer]()
         world = search.world
 
         def solve(cluster: int, extra_costs: Floats) -> None:

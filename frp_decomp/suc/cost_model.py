@@ -87,7 +87,9 @@ class CostModel:
         cuts = [
             cut for cut in cuts if cut.constant - cut.entries @ point[cut.variables] > tolerance
         ]
-        return cuts + [cut for hour in hours for cut in self._from_the_book(hour, point, tolerance)]
+        return cuts + [
+            cut for hour in hours.tolist() for cut in self._from_the_book(hour, point, tolerance)
+        ]
 
     def estimate_by_hours(self, is_on: Bools) -> float:
         """About what the commitment costs by the cuts on hours and on episodes alone, $."""

@@ -42,9 +42,9 @@ class Episode:
 
 
 def shared_penalty(grid: Grid, worth: Floats) -> Floats:
-    """The part of the penalty on a low level that the day's holding cost counts. Episodes get the rest.
+    """The part of the penalty on a low level that the day's holding cost counts.
 
-    It is enough to hold the level up against `worth` [..., store, interval].
+    It holds the level up against `worth` [..., store, interval]. Episodes get the rest.
     """
     enough = 2 * np.abs(worth).max(axis=-1, keepdims=True)
     return np.minimum(level_penalty(grid, worth.shape[-1]), enough)

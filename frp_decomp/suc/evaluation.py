@@ -1,7 +1,7 @@
 """The true cost of a commitment: its dispatch in every scenario, in parallel."""
 
-import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -90,48 +90,32 @@ class Evaluator:
     ) -> Evaluation:
         """Episodes must be worth over `least` $, where stored energy is valued at `worth`."""
         grid, found, cuts, own_pieces = self.grid, [], [], []
-        stride = math.ceil(len(self.probability) / _PRICED_SCENARIOS)
         with self.world.working("evaluation"):
-            with self.world.repeating("evaluation"):
-                base = self._warm_start(is_on)
-            for piece, conditions in self.world.tasks.each(
-                zip(self.pieces, self.conditions, strict=True)
-            ):
+            base = self._warm_start(is_on)
+            for piece, conditions in self._own_tasks():
                 days = self._dispatch(base, conditions)
                 prices = Prices(grid, is_on, conditions, days)
                 cuts.append(price_cuts(prices))
                 parts = [(d.output, d.injection, d.slack, d.reserve, d.level) for d in days]
                 own_pieces.append(Operation.of(*zip(*parts, strict=True)))
-                vectors = vectors_of(prices)
-                kept = is_scarce(grid, vectors) | (piece.start // PIECE_SIZE % stride == 0)
-                episodes = (
-                    []
-                    if worth is None
-                    else find_episodes(prices, piece, worth[piece], least / self.probability[piece])
-                )
-                by_hour = [own[its] for own, its in zip(vectors, kept, strict=True)]
-                found.append(
-                    _Piece(
-                        [day.cost for day in days],
-                        prices.store_price,
-                        prices.worth,
-                        by_hour,
-                        episodes,
-                    )
-                )
-        costs, store_price, worths, vectors, episodes = zip(*self.world.collect(found), strict=True)
-        strongest = sorted(itertools.chain(*episodes), key=lambda pair: -pair[0])
+                episodes = []
+                if worth is not None:
+                    least_own = least / self.probability[piece]
+                    episodes = find_episodes(prices, piece, worth[piece], least_own)
+                costs, vectors = [day.cost for day in days], self._vectors(prices, piece)
+                found.append(_Piece(costs, prices.store_price, prices.worth, vectors, episodes))
+        pieces = self.world.collect(found)
+        dispatch_cost = self.probability @ np.concatenate([each.costs for each in pieces])
+        store_price = np.concatenate([each.store_price for each in pieces])
+        by_hour = zip(*(each.vectors for each in pieces), strict=True)
+        rated = sorted((e for each in pieces for e in each.episodes), key=lambda pair: -pair[0])
         return Evaluation(
-            cost=float(
-                grid.fleet.commitment_cost(is_on).sum() + self.probability @ np.concatenate(costs)
-            ),
-            cuts=ClusterCuts(
-                self._cluster_means(cuts, cut_shape(grid)), np.concatenate(store_price)
-            ),
+            cost=float(grid.fleet.commitment_cost(is_on).sum() + dispatch_cost),
+            cuts=ClusterCuts(self._cluster_means(cuts, cut_shape(grid)), store_price),
             findings=Findings(
-                vectors=[np.vstack(hour) for hour in zip(*vectors, strict=True)],
-                worth=np.concatenate(worths),
-                episodes=[episode for _, episode in strongest],
+                vectors=[np.vstack(hour) for hour in by_hour],
+                worth=np.concatenate([each.worth for each in pieces]),
+                episodes=[episode for _, episode in rated],
             ),
             own_pieces=own_pieces,
         )
@@ -140,8 +124,7 @@ class Evaluator:
         """Dispatch only the centroids. Each scenario gets the worth of stored energy of its own."""
         grid, found = self.grid, []
         with self.world.working("evaluation"):
-            with self.world.repeating("evaluation"):
-                base = self._warm_start(is_on)
+            base = self._warm_start(is_on)
             for centroid in self.world.tasks.each(self.world.share(list(self.centroids))):
                 prices = Prices(grid, is_on, centroid[None], self._dispatch(base, centroid[None]))
                 found.append((vectors_of(prices), prices.worth[0]))
@@ -152,17 +135,23 @@ class Evaluator:
         """By parity. They take a dispatch of their own."""
         grid, found = self.grid, []
         with self.world.working("evaluation"):
-            with self.world.repeating("evaluation"):
-                base = self._warm_start(is_on)
-            for piece, conditions in self.world.tasks.each(
-                zip(self.pieces, self.conditions, strict=True)
-            ):
+            base = self._warm_start(is_on)
+            for piece, conditions in self._own_tasks():
                 starts = span_starts(self.system_net_load[piece], grid.hours)
                 found.append(span_cuts(grid, is_on, conditions, base.copy(), starts))
         store_price = np.concatenate(self.world.collect([price for _, price in found]))
         return ClusterCuts(
             self._cluster_means([cuts for cuts, _ in found], cut_shape(grid)), store_price
         )
+
+    def _own_tasks(self) -> Iterator[tuple[range, Floats]]:
+        return self.world.tasks.each(zip(self.pieces, self.conditions, strict=True))
+
+    def _vectors(self, prices: Prices, piece: range) -> list[Floats]:
+        """By hour, those that a piece offers to the price book."""
+        stride, vectors = math.ceil(len(self.probability) / _PRICED_SCENARIOS), vectors_of(prices)
+        kept = is_scarce(self.grid, vectors) | (piece.start // PIECE_SIZE % stride == 0)
+        return [own[its] for own, its in zip(vectors, kept, strict=True)]
 
     def _dispatch(self, base: DispatchLP, conditions: Floats) -> list[Dispatch]:
         lp = base.copy()
@@ -173,11 +162,12 @@ class Evaluator:
         if self._last_start and np.array_equal(self._last_start[0], is_on):
             return self._last_start[1]
         fleet = self.grid.fleet
-        ceiling = fleet.ceiling(is_on, self.per_hour)
-        lp = DispatchLP(self.grid, is_on, ceiling, range(ceiling.shape[1]))
-        at_mean = lp.solve(self.mean_conditions, fleet.initial_extra)
-        lp.watch(at_mean, _WATCHED_LOADING)
-        lp.solve(self.mean_conditions, fleet.initial_extra)
+        with self.world.repeating("evaluation"):
+            ceiling = fleet.ceiling(is_on, self.per_hour)
+            lp = DispatchLP(self.grid, is_on, ceiling, range(ceiling.shape[1]))
+            at_mean = lp.solve(self.mean_conditions, fleet.initial_extra)
+            lp.watch(at_mean, _WATCHED_LOADING)
+            lp.solve(self.mean_conditions, fleet.initial_extra)
         self._last_start = is_on, lp
         return lp
 

@@ -45,7 +45,7 @@ class Knowledge:
             self.revaluations += 1
 
     def revalue_if_better(self, is_on: Bools, worth: Floats, tolerance: float) -> None:
-        """Only for a gain of over `tolerance` $ at that commitment: the LPs must then start anew."""
+        """Only for a gain of over `tolerance` $ at that commitment: the LPs then start anew."""
         before, known, count = self.value_at(is_on), self.worth, self.revaluations
         self.revalue(worth)
         if not self.evaluator.world.on_root(lambda: self.value_at(is_on) > before + tolerance):

@@ -193,7 +193,7 @@ class Master(LazyModel):
 
     def _row(self, cut: Cut) -> Row:
         columns, place = np.unique(self._column[cut.variables], return_inverse=True)
-        entries = np.bincount(place, cut.entries)
+        entries = np.bincount(place, cut.entries).astype(float)
         kept = np.abs(entries) > _SMALLEST_ENTRY
         dropped = np.maximum(entries[~kept], 0).sum()  # the most that those statuses could add
         return Row(cut.constant - dropped, math.inf, columns[kept], entries[kept])

@@ -1,8 +1,8 @@
 """Prices that dispatches have shown, kept to cut with again.
 
 Any prices bound the cost of any scenario at any commitment, with the ramp rows dropped. So each
-cell takes the known prices that bound it best. That gives nearly the true cost of a commitment, even
-a fractional one, in milliseconds and without an LP.
+cell takes the known prices that bound it best. That gives nearly the true cost of a commitment,
+even a fractional one, in milliseconds and without an LP.
 
 A *price vector* has each bus's price, each reserve's, and the line rents in $/h.
 """
@@ -63,7 +63,7 @@ class PriceBook:
         self._worth, self._constants = worth, {}
 
     def best(self, hour: int, point: Floats, groups: Ints | slice) -> tuple[Ints, Floats, Floats]:
-        """For those groups: (best entry, its constant in $, its value in $), each [interval, group]."""
+        """(best entry, its constant in $, its value in $), each [interval, one of `groups`]."""
         constants = self._constants_in(hour)[:, groups]
         weights = self.cells.weights(hour)[:, groups]
         profits = self._entries[hour].terms @ self._units.values(hour, point)
@@ -93,7 +93,7 @@ class PriceBook:
         return np.array(values)
 
     def most_useful(self, hour: int, vectors: Floats, point: Floats, tolerance: float) -> Floats:
-        """Of `vectors`, a few that raise the hour's bound near `point` by over `tolerance` $ each."""
+        """A few of `vectors` that each raise the bound near `point` by over `tolerance` $."""
         if not len(vectors):
             return vectors
         new, weights = self._entries_of(hour, vectors), self.cells.weights(hour)[:, :, None]

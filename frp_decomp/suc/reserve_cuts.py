@@ -42,7 +42,7 @@ def _best(
     ceilings: Floats,
     most: Floats,
 ) -> Floats:
-    """Output rises while its next MW, with the reserve down that it allows, beats the reserve up."""
+    """Output rises while its next MW, with the reserve down that it allows, beats reserve up."""
     fleet, reserves = grid.fleet, grid.reserves
     segments = (
         np.flatnonzero(fleet.width[unit.min() : unit.max() + 1].any(axis=(0, 1))).max(initial=0) + 1

@@ -25,7 +25,8 @@ from frp_decomp.suc.master import CUT_SHARE, FirstStage, Master, Snapshot
 from frp_decomp.suc.state import SearchState
 from frp_decomp.suc.storage_cuts import ordinary_worth
 
-Item, Value = TypeVar("Item"), TypeVar("Value")
+Item = TypeVar("Item")
+Value = TypeVar("Value")
 SMALLEST_GAP = 1e-9  # below this, bounds differ by rounding
 _BOUND_TOLERANCE = 1e-6
 _MISSED_SHARE = 0.5  # of the gap to prove
@@ -117,12 +118,12 @@ class Search:
         def answer() -> tuple[float, Value]:
             master = self._master
             master.refresh()
-            for index in self.state.excluded:
-                master.exclude(self.state.candidates[index])
             relaxed = master.relax(deadline=self.deadline)
             if relaxed.found:
                 master.drop_slack_cuts()
                 master.lp.minimise()
+            for index in self.state.excluded:
+                master.exclude(self.state.candidates[index])
             return relaxed.bound, solve(master, relaxed)
 
         bound, value = self.world.on_root(answer)

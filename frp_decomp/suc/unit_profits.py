@@ -47,9 +47,9 @@ class UnitProfits:
     def _profits(self, earned: Floats, ramp_price: Floats) -> Floats:
         """[(profit, loss on starting, loss on stopping), scenario, unit, interval], $/h."""
         profits = self._without_ramps.copy()
-        at = np.nonzero((earned != self.price) | ramp_price.any(axis=0))
-        shared = ramp_price[:, *at][self.grid.reserves.direction] / self.per_hour
-        profits[:, *at] = self._profits_at(at, earned[at], shared)
+        changed = (earned != self.price) | ramp_price.any(axis=0)
+        shared = ramp_price[:, changed][self.grid.reserves.direction] / self.per_hour
+        profits[:, changed] = self._profits_at(np.nonzero(changed), earned[changed], shared)
         return profits
 
     @functools.cached_property
@@ -59,8 +59,7 @@ class UnitProfits:
         cheapest = np.where(fleet.width > 0, fleet.slope, np.inf).min(axis=(1, 2))
         eligible = self.grid.reserves.limit > 0
         pays = (self.price > cheapest[:, None]) | (eligible.T @ (self.reserve_price > 0))
-        at = np.nonzero(pays)
-        profits[:, *at] = self._profits_at(at, self.price[at], 0.0)
+        profits[:, pays] = self._profits_at(np.nonzero(pays), self.price[pays], 0.0)
         return profits
 
     def _profits_at(self, at: tuple[Ints, ...], earned: Floats, shared: Floats | float) -> Floats:

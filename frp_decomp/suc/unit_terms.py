@@ -73,31 +73,24 @@ class UnitTerms:
     def _layout(self, hour: int, ceilings: Floats, variables: Variables) -> _Hour:
         """`ceilings` are [lag, (start, stop), unit, interval]."""
         fleet = self._grid.fleet
-        lag, is_stop, unit = np.indices(ceilings.shape[:3])
-        when = np.where(is_stop, hour + 1 + lag, hour - lag)
+        lags, stops, units = np.meshgrid(*map(np.arange, ceilings.shape[:3]), indexing="ij")
+        hours = np.where(stops, hour + 1 + lags, hour - lags)
         # A start i hours back and a stop j hours on make a run of i + j + 1 hours.
-        reach = np.maximum((self._uptime[unit] + 1 - is_stop) // 2, 1)
-        counts = (lag < reach) & (when >= 0) & (when < fleet.hours)
+        reach = np.maximum((self._uptime[units] + 1 - stops) // 2, 1)
+        counts = (lags < reach) & (hours >= 0) & (hours < fleet.hours)
         counts &= (ceilings < fleet.span[:, hour, None]).any(axis=3)
-        is_stop, unit, when, lowered = (
-            is_stop[counts],
-            unit[counts],
-            when[counts],
-            ceilings[counts].T,
-        )
+        lag, is_stop, unit, when = (each[counts] for each in (lags, stops, units, hours))
+        lowered = ceilings[counts].T
         switches = variables.status[np.where(is_stop, SWITCH_OFF, SWITCH_ON), unit, when]
         both = (unit[:, None] == unit) & (is_stop[:, None] < is_stop) & (self._uptime[unit] == 1)
         start, stop = np.nonzero(both)
-        overlap = (
-            np.maximum(lowered[:, start], lowered[:, stop]) < fleet.span[unit[start], hour]
-        ).any(axis=0)
+        higher = np.maximum(lowered[:, start], lowered[:, stop])
+        overlap = (higher < fleet.span[unit[start], hour]).any(axis=0)
         # Only a switch at the hour's own edge limits the reserve too.
         span = fleet.span[:, hour]
-        shared = np.where(lag[counts] == 0, lowered, span[unit])
+        shared = np.where(lag == 0, lowered, span[unit])
         at_full = np.array([self._example, span, span])
-        switched = np.array(np.broadcast_arrays(self._example[unit], shared, lowered)).reshape(
-            3, -1
-        )
+        switched = np.reshape(np.broadcast_arrays(self._example[unit], shared, lowered), (3, -1))
         pairs, pair = np.unique(np.hstack([at_full, switched]), axis=1, return_inverse=True)
         return _Hour(
             variables=np.concatenate([variables.status[IS_ON, :, hour], switches]),

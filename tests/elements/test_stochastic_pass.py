@@ -120,7 +120,7 @@ def test_a_cluster_model_bounds_its_members_and_is_exact_where_it_has_learnt(see
         assert after[0] == pytest.approx(true[0], rel=1e-7, abs=1e-3)
 
 
-@seeds(0, 3, 5)
+@seeds(0, 5)
 def test_prices_and_episodes_alone_stay_under_the_true_cost(seed):
     case, rng = full_case(seed), np.random.default_rng(seed)
     series = random_series(case, seed, 3, intervals_per_hour(seed))

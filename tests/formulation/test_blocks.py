@@ -76,7 +76,7 @@ def test_duals_are_the_prices_of_the_worked_example(solver):
     (balance,) = problem.balances
     assert problem.matrix.duals(balance.balance_rows) == pytest.approx([10, 10])
     # One more MW on the line moves 3 MW from 30 to 10 $/MWh.
-    assert problem.matrix.duals([row for *_, row in balance.limit_rows]) == pytest.approx([-60, 0])
+    assert problem.matrix.duals([row for *_, row in balance.limit_rows]) == pytest.approx([-60])
 
 
 def test_duals_match_those_of_the_lp_class(solver):

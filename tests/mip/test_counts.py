@@ -30,7 +30,8 @@ def trees(monkeypatch):
 
 
 def instance(seed, spread):
-    plain = full_case(seed, hours=3) if seed % 2 else random_case(seed, units=2, hours=4)
+    plain = (full_case if seed % 2 else random_case)(seed, units=2, hours=3)
+    plain["Parameters"].setdefault("FRP penalty ($/MW)", 100)
     case = with_like_units(plain, seed, spread=spread)
     return case, random_series(case, seed, 3), np.random.default_rng(seed).dirichlet(np.ones(3))
 

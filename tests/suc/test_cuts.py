@@ -71,8 +71,8 @@ def test_excluding_a_commitment_gives_the_next_best(request, solver):
     solver = request.getfixturevalue("cbc") if solver == "cbc" else solver
     search = new_search(case_dict([50, 2], [unit()]), np.array([[[50.0, 2]]]), solver=solver)
     master = model_of(search)
-    master.exclude(np.ones((1, 2), dtype=bool))
     master.relax()
+    master.exclude(np.ones((1, 2), dtype=bool))
     found = master.best_within(None, 0)
     assert master.counts.commitment(found.values).tolist() == [[1, 0]]
     assert found.objective == pytest.approx(2500)

@@ -125,11 +125,11 @@ def test_two_ranks_add_to_a_finished_run_what_one_would_have_found(tmp_path):
 def test_a_stopped_job_keeps_its_replications_and_may_go_on_with_fewer(tmp_path, monkeypatch):
     solved = []
 
-    def stopping_at_four(case, options, commitment, number):
+    def stopping_at_four(case, options, commitment, number, report):
         solved.append(number)
         if solved == [1, 2, 3, 4]:
             raise KeyboardInterrupt
-        return replicate(case, options, commitment, number)
+        return replicate(case, options, commitment, number, report)
 
     def resume(**options):
         return frp.run_study(CASE, settings(**options), out=tmp_path, resume=True).summary
