@@ -123,6 +123,8 @@ class Job:
                     f"{market.gap:.3%}; the study goes on with its best commitment"
                 )
             self._warn(*findings.penalty_prices(self.case, method, market))
+            self._warn(*findings.day_ahead_slacks(method, market))
+        self._warn(*findings.earlier_rules(suc, cleared))
         result = self.result(suc, cleared)
         self.world.on_root(lambda: store.save_clearing(result))
         return cleared

@@ -30,7 +30,7 @@ def test_paper14(shared, tmp_path, kind, algorithm):
     band = found["methods"]["damc-95"]["requirements"]
     for direction in ("up", "down"):
         mw = found["requirements"][direction]
-        assert mw == pytest.approx(wanted["requirements"][direction], abs=1e-3)
+        assert mw == pytest.approx(wanted["requirements_signed"][direction], abs=1e-3)
         assert band[direction] == pytest.approx(wanted["requirements_95"][direction], abs=1e-3)
     assert found["methods"].keys() == wanted["methods"].keys()
     for method, totals in wanted["methods"].items():

@@ -11,6 +11,7 @@ from frp_decomp.audit.dispatch import audit_dispatch
 from frp_decomp.audit.forecast import day_ahead_conditions
 from frp_decomp.audit.inputs import GIVEN, WITHOUT_FRP, Inputs, band_level
 from frp_decomp.audit.ledger import HOURS, MONEY, POWER, Ledger
+from frp_decomp.audit.next_megawatt import check_next_megawatt
 from frp_decomp.audit.price_sensitive_loads import check_load_prices
 from frp_decomp.audit.prices import check_bus_prices, check_dc_prices, check_unit_prices
 from frp_decomp.audit.requirements import check_capped, from_band
@@ -46,7 +47,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     recomputed = audit_dispatch(case, day, ledger)
     storage_market.check_modes(case, day, ledger)
 
-    _check_requirement(inputs, method, suc, frp.requirement, ledger)
+    _check_requirement(inputs, method, suc, frp.requirement, archive.is_of_first_rules, ledger)
     room, for_reserves = room_to_move(case, day), np.array(np.inf)
     if method in WITHOUT_FRP:
         product.check_none_bought(frp, ledger)
@@ -59,6 +60,9 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
 
     check_bus_prices(case, day, lmp[None], recomputed.line_room, ledger)
     check_unit_prices(case, day, lmp[None], less_reserves(case, day, room), ledger)
+    if not archive.is_of_first_rules:
+        is_met = ~(frp.shortfall > 0).any(axis=0)
+        check_next_megawatt(case, day, lmp[None], is_met, ledger)
     check_dc_prices(case, day, lmp[None], ledger)
     check_load_prices(case, day, lmp[None], ledger)
     storage_market.check_market_storage_prices(case, day, lmp[None], frp, ledger)
@@ -80,14 +84,20 @@ def _check_against_suc(method: str, is_on: np.ndarray, suc: StochasticPass, ledg
 
 
 def _check_requirement(
-    inputs: Inputs, method: str, suc: StochasticPass | None, stored: np.ndarray, ledger: Ledger
+    inputs: Inputs,
+    method: str,
+    suc: StochasticPass | None,
+    stored: np.ndarray,
+    cut_at_zero: bool,
+    ledger: Ledger,
 ) -> None:
     if suc and method == "damc-capped":
-        check_capped(inputs.case, stored, suc.requirement, suc.commitment, ledger)
+        full = suc.requirement(cut_at_zero=cut_at_zero)
+        check_capped(inputs.case, stored, full, suc.commitment, ledger)
         return
     due = np.zeros(stored.shape)
     if suc and method in ("damc", "damc-nf"):
-        due = suc.requirement
+        due = suc.requirement(cut_at_zero=cut_at_zero)
     elif method == GIVEN and inputs.case.given_frp is not None:
         due = inputs.case.given_frp
     elif level := band_level(method):

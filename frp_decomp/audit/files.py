@@ -90,6 +90,13 @@ class Archive:
     def numbers(self, name: str, *shape: int) -> np.ndarray:
         return self.array(name, "f", *shape).astype(float, copy=False)
 
+    @property
+    def is_of_first_rules(self) -> bool:
+        """The first release cut requirements at 0, and could take a lower dual for the LMP."""
+        with reading(self.path):
+            is_marked = "rules.npy" in self._zip.namelist()
+        return not is_marked or int(self.array("rules", "i")) == 1
+
     def text(self, name: str) -> str:
         with reading(self.path):
             return str(self.array(name, "U"))

@@ -9,6 +9,7 @@ from frp_decomp.audit.dispatch import audit_dispatch
 from frp_decomp.audit.forecast import sample_conditions
 from frp_decomp.audit.inputs import Inputs
 from frp_decomp.audit.ledger import ENERGY, POWER, Ledger
+from frp_decomp.audit.next_megawatt import check_next_megawatt, has_no_ramp_limits
 from frp_decomp.audit.price_sensitive_loads import check_load_prices
 from frp_decomp.audit.prices import check_bus_prices, check_dc_prices, check_unit_prices
 from frp_decomp.audit.renewables import curtailed_energy
@@ -44,6 +45,10 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
     )
     room[..., looks_ahead] = 0
     check_unit_prices(case, days, lmp, room, ledger)
+    if not archive.is_of_first_rules:
+        known = np.ones(lmp.shape[2], dtype=bool)
+        known[looks_ahead] = has_no_ramp_limits(case)
+        check_next_megawatt(case, days, lmp, known, ledger)
     check_dc_prices(case, days, lmp, ledger)
     check_load_prices(case, days, lmp, ledger)
     check_real_time_storage_prices(case, days, lmp, ledger)

@@ -16,9 +16,13 @@ _LEAST_CUT = 0.001  # MW that damc-capped takes off beyond a shortfall
 
 def from_ramps(served: np.ndarray, per_hour: int) -> np.ndarray:
     """Equations (24)-(27), on the served net load [scenario, interval]."""
-    change = np.diff(served, axis=1, append=served[:, -1:])
-    by_hour = per_hour * change.reshape(len(served), -1, per_hour)
-    return np.maximum([by_hour.max(axis=(0, 2)), -by_hour.min(axis=(0, 2))], 0)
+    change = per_hour * np.diff(served, axis=1)
+    highest, lowest = change.max(axis=0), change.min(axis=0)
+    required = np.zeros((2, served.shape[1] // per_hour))
+    for first in range(0, change.shape[1], per_hour):
+        hour = slice(first, first + per_hour)
+        required[:, first // per_hour] = highest[hour].max(), -lowest[hour].min()
+    return required
 
 
 def from_band(inputs: Inputs, level: float) -> np.ndarray:

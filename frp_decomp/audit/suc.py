@@ -34,7 +34,10 @@ class StochasticPass:
     history: list[Round]
     commitment: np.ndarray  # [unit, hour]
     served: np.ndarray  # [scenario, interval], MW
-    requirement: np.ndarray  # [direction, hour], MW
+    _requirement: np.ndarray  # [direction, hour], MW
+
+    def requirement(self, *, cut_at_zero: bool) -> np.ndarray:
+        return np.maximum(self._requirement, 0) if cut_at_zero else self._requirement
 
 
 def gap(at: StochasticPass | Round) -> float:
@@ -60,7 +63,7 @@ def audit_suc(inputs: Inputs, ledger: Ledger) -> StochasticPass:
         history=_read_history(archive),
         commitment=days.commitment,
         served=served,
-        requirement=from_ramps(served, inputs.per_hour),
+        _requirement=from_ramps(served, inputs.per_hour),
     )
     cause = "the upper bound differs from the expected cost of the dispatch"
     ledger.equal("upper_bound", cause, "", suc.upper_bound, expected, MONEY)

@@ -21,6 +21,11 @@ _MEASURES = {  # by the end of a key
 }
 
 
+def is_of_format_1(inputs: Inputs, file: str) -> bool:
+    """A resumed folder can hold summaries of several formats. Tables follow their stage's."""
+    return read_object(inputs.folder / file).content.get("format_version") == 1
+
+
 def market_totals(market: Market) -> dict[str, Any]:
     return {
         "day_ahead_cost": market.cost,
@@ -28,6 +33,14 @@ def market_totals(market: Market) -> dict[str, Any]:
         "committed_unit_hours": float(market.day.commitment.sum()),
         "frp_shortfall_mwh": market.frp.shortfall.sum(),
         "requirements": _Rows("direction", market.frp.requirement),
+    }
+
+
+def slack_totals(market: Market) -> dict[str, float]:
+    """Format 1 does not have them."""
+    return {
+        "day_ahead_shed_mwh": market.day.shed.sum(),
+        "day_ahead_surplus_mwh": market.day.surplus.sum(),
     }
 
 
@@ -62,11 +75,15 @@ def check_summaries(
     files: dict[str, dict[str, Any]] = {"suc.json": {}} if suc else {}
     for file, methods in (files | {"day_ahead.json": cleared, "summary.json": settled}).items():
         stored, here = read_object(inputs.folder / file).content, ledger.at(file)
+        is_old = is_of_format_1(inputs, file)
+        if suc:
+            first_pass["requirements"] = _Rows("direction", suc.requirement(cut_at_zero=is_old))
         _compare(stored, first_pass, [], here)
         found = as_object(stored.get("methods"))
         here.require("summary", "the methods are not the run's", set(found) == set(methods))
         for method, totals in methods.items():
-            _compare(found.get(method), totals, [], ledger.at(file, method))
+            slacks = {} if is_old else slack_totals(markets[method])
+            _compare(found.get(method), totals | slacks, [], ledger.at(file, method))
         if file == "summary.json":
             for option, value in inputs.settings.content.items():
                 same = as_object(stored.get("settings")).get(option) == value
@@ -93,7 +110,6 @@ def _of_suc(suc: StochasticPass) -> dict[str, Any]:
             "phases": {step.phase: bounds(step) for step in suc.history},
             "commitment": _Rows("unit", suc.commitment),
         },
-        "requirements": _Rows("direction", suc.requirement),
     }
 
 

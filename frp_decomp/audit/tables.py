@@ -14,7 +14,7 @@ from frp_decomp.audit.inputs import Inputs
 from frp_decomp.audit.ledger import NAME_OF_AXIS, Ledger, Tolerance, copied
 from frp_decomp.audit.real_time import Outcome
 from frp_decomp.audit.suc import StochasticPass, gap
-from frp_decomp.audit.summary import outcome_totals
+from frp_decomp.audit.summary import is_of_format_1, outcome_totals, slack_totals
 
 _AXIS_OF_COLUMN = {"scenario": "day", "realization": "day", "interval": "step"}
 _MEASURES = {"_usd_per_mwh": "$/MWh", "_usd": "$", "_mwh": "MWh", "_mw": "MW", "is_on": "h"}
@@ -37,9 +37,11 @@ class Tables:
         self._compare("convergence", ["iteration", "phase"], rounds, "round", columns)
 
     def check_markets(self, markets: Sequence[Market]) -> None:
-        self._check(
-            "day_ahead_prices", "method hour bus", lmp_usd_per_mwh=[m.lmp.T for m in markets]
-        )
+        by_bus = {"lmp_usd_per_mwh": [market.lmp.T for market in markets]}
+        if not is_of_format_1(self.inputs, "day_ahead.json"):
+            by_bus["shed_mw"] = [market.day.shed[0].T for market in markets]
+            by_bus["surplus_mw"] = [market.day.surplus[0].T for market in markets]
+        self._check("day_ahead_prices", "method hour bus", **by_bus)
         self._check(
             "day_ahead_schedule",
             "method hour unit",
@@ -89,6 +91,8 @@ class Tables:
 
     def check_outcomes(self, markets: Sequence[Market], outcomes: Sequence[Outcome]) -> None:
         totals = [outcome_totals(outcome) for outcome in outcomes]
+        if not is_of_format_1(self.inputs, "summary.json"):
+            totals = [own | slack_totals(m) for own, m in zip(totals, markets, strict=True)]
         self._check(
             "comparison",
             "method",

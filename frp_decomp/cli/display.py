@@ -32,6 +32,8 @@ _TOTALS = {
 }
 # A second table, of the columns that are not 0: a case may have none of these elements.
 _ELEMENT_TOTALS = {
+    "day_ahead_shed_mwh": ("day-ahead", "shed MWh", "{:,.2f}"),
+    "day_ahead_surplus_mwh": ("day-ahead", "surplus MWh", "{:,.2f}"),
     "curtailed_mwh": ("curtailed", "MWh", "{:,.2f}"),
     "total_reserve_payment": ("reserve", "payment $", "{:,.0f}"),
     "reserve_shortfall_mwh": ("reserve", "short MWh", "{:,.2f}"),
@@ -121,7 +123,8 @@ def results(summary: dict[str, Any], folder: Path | None) -> None:
             _totals(methods, {key: c for key, c in _ELEMENT_TOTALS.items() if key in used})
         if "total_cost" in first:
             days = summary["settings"]["realizations"]
-            print(f"\nAll but the day-ahead cost are sums over {days} realizations.")
+            ahead = "columns" if any(key.startswith("day_ahead") for key in used) else "cost"
+            print(f"\nAll but the day-ahead {ahead} are sums over {days} realizations.")
     if statistics := summary.get("statistics"):
         _statistics(statistics)
     print(f"Saved in {folder}")

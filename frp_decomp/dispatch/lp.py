@@ -7,6 +7,7 @@ optimal for the whole LP.
 """
 
 import copy
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import highspy
@@ -15,15 +16,19 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp._highs import new_highs
 from frp_decomp.dispatch.reserves import ReserveBlock
-from frp_decomp.dispatch.solution import Dispatch
+from frp_decomp.dispatch.solution import Clearing, Dispatch
 from frp_decomp.dispatch.sparse import add_columns, compressed, pairs
 from frp_decomp.dispatch.storage import StorageBlock
 from frp_decomp.dispatch.thermal import ThermalBlock
-from frp_decomp.errors import SolverError
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.network import at_limit, loaded_beyond
+from frp_decomp.grid.preferences import Preferences
+from frp_decomp.ties.gentlest import gentlest
+from frp_decomp.ties.margins import Margins
+from frp_decomp.ties.optimum import Optimum, solve
 
 _TOLERANCE = 1e-7
+_NEARLY_LOADED = 0.97  # such a line is watched along with an overloaded one, to save a solve
 _OPTIONS = {
     "presolve": "off",
     "solver": "simplex",
@@ -74,8 +79,10 @@ class DispatchLP:
         self._injector_columns = add_columns(highs, cost, np.zeros(len(injector)))
         self._register(grid.buses + injector, interval, np.ones(len(injector)))
         self._blocks: list[Block] = []
+        self._shortfall_columns = none = np.zeros(0, dtype=np.int64)
         if grid.reserves.size:
-            self._blocks.append(ReserveBlock(highs, grid, thermal, is_on, window))
+            self._blocks.append(reserves := ReserveBlock(highs, grid, thermal, is_on, window))
+            self._shortfall_columns = reserves.shortfall
         if grid.stores.size:
             columns = self._injector_columns.reshape(-1, len(window))
             self._blocks.append(
@@ -83,7 +90,6 @@ class DispatchLP:
             )
         self._register(*np.zeros((3, highs.getNumCol() - len(self._sign)), dtype=np.int64))
         self._first_row = highs.getNumRow()
-        none = np.zeros(0, dtype=np.int64)
         # For each row from that first one: which factors it has, and when.
         self._row, self._row_interval = none, none
         self._has_slacks = np.zeros(len(window), dtype=bool)
@@ -98,24 +104,67 @@ class DispatchLP:
         twin._highs.setBasis(self._highs.getBasis())
         return twin
 
-    def watch(self, solved: Dispatch, loading: float) -> None:
+    def watch(self, solved: Dispatch, loading: float) -> bool:
         """Add the line rows that were loaded beyond that share of their limit, ahead of need."""
         loaded = self._unwatched(loaded_beyond(solved.flow, self._line_limit, loading))
-        self._watch(self._grid.network.most_loaded(loaded, solved.flow, self._line_limit))
+        return self._watch(self._grid.network.most_loaded(loaded, solved.flow, self._line_limit))
 
     def _unwatched(self, rows: Bools) -> Bools:
         rows[self._row[self._row > 0] - 1, self._row_interval[self._row > 0]] = False
         return rows
 
-    def _watch(self, rows: Bools) -> None:
+    def _watch(self, rows: Bools) -> bool:
         row, interval = np.nonzero(rows)
         if len(row):
             self._monitor(row + 1, interval)
+        return len(row) > 0
 
     def solve(
         self, conditions: Floats, initial_extra: Floats, initial_level: Floats | None = None
     ) -> Dispatch:
         """Dispatch `conditions` [row, interval], from the [unit] and [store] just before them."""
+        self._start(conditions, initial_extra, initial_level)
+        return self._solve_for(conditions[: self._grid.buses])
+
+    def solve_gently(self, conditions: Floats) -> Dispatch:
+        """A whole day's cheapest dispatch whose served net load has the gentlest steps."""
+        grid, net_load = self._grid, conditions[: self._grid.buses]
+        self._start(conditions, grid.fleet.initial_extra, None)
+
+        def choose(solved: Dispatch, optimum: Optimum) -> Floats:
+            # Thermal units and storage serve what the other columns leave.
+            share = -self._sign * grid.site_factors[0, self._site]
+            share[: len(self._thermal.cost)] = 0
+            share[self._injector_columns.reshape(-1, self._intervals)[grid.injectors.stores]] = 0
+            charge, discharge = solved.injection[grid.injectors.stores].sum(axis=1)
+            served = solved.output.sum(axis=0) + discharge - charge
+            face = optimum.face(self._elastic_columns)
+            return gentlest(optimum, face, served, self._interval, share)
+
+        return self._chosen(choose, self._solve_wholly(net_load), net_load)
+
+    def clear(
+        self, conditions: Floats, state: tuple[Floats, Floats], preferences: Preferences
+    ) -> Clearing:
+        """The preferred cheapest dispatch, and the cost of one more MW in its first hour."""
+        net_load = conditions[: self._grid.buses]
+        self._start(conditions, *state)
+        while True:
+            solved = self._solve_wholly(net_load, with_full_lines=True)
+            with Margins(solved[1]) as margins:
+                lmp, line_price = self._prices(margins)
+            highest = np.max([np.abs(self._row_prices(d)[1]) for d in margins.duals], axis=(0, 1))
+            if not self._add_slacks(highest > self._penalty + _TOLERANCE):
+                break
+
+        def choose(_: Dispatch, optimum: Optimum) -> Floats:
+            return optimum.lightest(self._weights(preferences), self._elastic_columns)
+
+        return Clearing(self._chosen(choose, solved, net_load), lmp, line_price)
+
+    def _start(
+        self, conditions: Floats, initial_extra: Floats, initial_level: Floats | None
+    ) -> None:
         level = self._grid.stores.initial_level if initial_level is None else initial_level
         for block in self._blocks:
             block.start(self._highs, initial_extra, level)
@@ -124,37 +173,94 @@ class DispatchLP:
         if len(columns := self._injector_columns):
             lower, upper = self._grid.injectors.bounds(conditions, self._hour)
             self._highs.changeColsBounds(len(columns), columns, lower.ravel(), upper.ravel())
-        return self._solve_for(conditions[: self._grid.buses])
 
     def drop_ramps(self, intervals: Bools) -> None:
         """From now on, let the units step freely into those intervals, and no others."""
         rows, lower, upper = self._thermal.later_rows(intervals)
         self._highs.changeRowsBounds(len(rows), rows, lower, upper)
 
-    def solve_nudged(self, conditions: Floats, solved: Dispatch) -> Dispatch:
-        """Right after `solve`: a dispatch whose prices are the cost of a little more net load."""
-        net_load = conditions[: self._grid.buses] + self._grid.nudge
-        on_a_limit = self._unwatched(at_limit(solved.flow, self._line_limit))
-        if not on_a_limit.any():
-            self._set_load(net_load)
-            self._highs.run()
-            optimal = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-            if optimal and self._highs.getInfoValue("simplex_iteration_count")[1] == 0:
-                return solved  # the same basis has the same duals
-        self._watch(on_a_limit)
-        return self._solve_for(net_load)
-
     def _solve_for(self, net_load: Floats) -> Dispatch:
         while True:
             self._set_load(net_load)
-            values, duals = self._run()
-            dispatch = self._read(values, duals, net_load)
-            size = len(values) + len(duals)
-            self._add_slacks(self._intervals_needing_slacks(values, dispatch.price))
-            if loaded_beyond(dispatch.flow, self._line_limit).any():
-                self.watch(dispatch, 0.97)
-            if self._highs.getNumCol() + self._highs.getNumRow() == size:
+            solve(self._highs)
+            solution = self._highs.getSolution()
+            values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+            dispatch = self._read(self._highs.getObjectiveValue(), values, duals, net_load)
+            if not self._complete(dispatch, values, self._penalty + _TOLERANCE):
                 return dispatch
+
+    def _solve_wholly(
+        self, net_load: Floats, *, with_full_lines: bool = False
+    ) -> tuple[Dispatch, Optimum]:
+        """Also with the slacks that would neither pay nor cost, which other optima may use."""
+        while True:
+            self._set_load(net_load)
+            solve(self._highs)
+            optimum = Optimum(self._highs)
+            values, duals = optimum.value[: optimum.columns], optimum.dual[optimum.columns :]
+            dispatch = self._read(optimum.objective, values, duals, net_load)
+            if self._complete(dispatch, values, self._penalty - _TOLERANCE):
+                continue
+            full = at_limit(dispatch.flow, self._line_limit) & with_full_lines
+            if not self._watch(self._unwatched(full)):
+                return dispatch, optimum
+
+    def _complete(self, dispatch: Dispatch, values: Floats, price_of_slacks: Floats) -> bool:
+        """Add the slacks and line rows that the solution lacks; say whether there were any."""
+        needed = np.abs(dispatch.price).max(axis=0) > price_of_slacks
+        elastic = self._elastic_columns
+        needed[self._interval[elastic[values[elastic] > _TOLERANCE]]] = True
+        return self._add_slacks(needed) | self._watch_overloads(dispatch)
+
+    def _watch_overloads(self, dispatch: Dispatch) -> bool:
+        overloaded = loaded_beyond(dispatch.flow, self._line_limit).any()
+        return bool(overloaded and self.watch(dispatch, _NEARLY_LOADED))
+
+    def _chosen(
+        self,
+        choose: Callable[[Dispatch, Optimum], Floats],
+        solved: tuple[Dispatch, Optimum],
+        net_load: Floats,
+    ) -> Dispatch:
+        """The optimum whose columns `choose` picks, once that overloads no line."""
+        while True:
+            first, optimum = solved
+            values, duals = choose(first, optimum), optimum.dual[optimum.columns :]
+            if np.array_equal(values, optimum.value[: optimum.columns]):
+                return first
+            dispatch = self._read(optimum.objective, values, duals, net_load)
+            if not self._watch_overloads(dispatch):
+                return dispatch
+            solved = self._solve_wholly(net_load)
+
+    def _weights(self, preferences: Preferences) -> Floats:
+        """[column]."""
+        thermal, weights = self._thermal, np.zeros(len(self._sign))
+        slack, shed = self._slack_columns, self._shed_columns
+        weights[: len(thermal.cost)] = preferences.output[thermal.unit, thermal.interval]
+        weights[self._injector_columns] = preferences.injection.ravel()
+        weights[self._shortfall_columns] = preferences.reserve_shortfall.ravel()
+        weights[slack] = preferences.surplus[self._interval[slack]]
+        weights[shed] = preferences.shed[self._site[shed], self._interval[shed]]
+        return weights
+
+    def _prices(self, margins: Margins) -> tuple[Floats, Floats]:
+        """(LMPs, the network rows' prices), by interval of the first hour."""
+        lmp = np.zeros((self._grid.buses, self._per_hour))
+        row_price = np.zeros((len(self._limit), self._per_hour))
+        for t in range(self._per_hour):
+            own = np.flatnonzero(self._row_interval == t)
+            lmp[:, t], row_price[self._row[own], t] = margins.costs(
+                self._first_row + own, self._factors[self._row[own]], self._penalty[t]
+            )
+        return lmp, row_price[1:]
+
+    def _row_prices(self, duals: Floats) -> tuple[Floats, Floats]:
+        """(on each row of `_factors`, at each bus), by interval."""
+        row_price = np.zeros((len(self._limit), self._intervals))
+        row_price[self._row, self._row_interval] = duals[self._first_row :]
+        priced = row_price.any(axis=1)
+        return row_price, self._factors[priced].T @ row_price[priced]
 
     def _set_load(self, net_load: Floats) -> None:
         distinct, row = np.unique(self._row, return_inverse=True)
@@ -169,20 +275,7 @@ class DispatchLP:
             most = np.maximum(net_load[self._site[shed], self._interval[shed]], 0)
             self._highs.changeColsBounds(len(shed), shed, np.zeros(len(shed)), most)
 
-    def _run(self) -> tuple[Floats, Floats]:
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            self._highs.clearSolver()  # a warm basis can be numerically bad
-            self._highs.run()
-        status = self._highs.getModelStatus()
-        if status != highspy.HighsModelStatus.kOptimal:
-            raise SolverError(
-                f"HiGHS ended a dispatch with {self._highs.modelStatusToString(status)!r}"
-            )
-        solution = self._highs.getSolution()
-        return np.array(solution.col_value), np.array(solution.row_dual)
-
-    def _read(self, values: Floats, duals: Floats, net_load: Floats) -> Dispatch:
+    def _read(self, objective: float, values: Floats, duals: Floats, net_load: Floats) -> Dispatch:
         thermal = self._thermal
         extra = thermal.extra(values[: len(thermal.cost)])
         output = extra + thermal.minimum
@@ -191,27 +284,19 @@ class DispatchLP:
         slack = np.zeros_like(net_load)
         used = self._slack_columns[values[self._slack_columns] > 1e-9]
         np.add.at(slack, (self._site[used], self._interval[used]), self._sign[used] * values[used])
-        row_price = np.zeros((len(self._limit), self._intervals))
-        row_price[self._row, self._row_interval] = duals[self._first_row :]
-        priced = row_price.any(axis=1)
+        row_price, price = self._row_prices(duals)
         return Dispatch(
-            cost=self._highs.getObjectiveValue() / self._per_hour,
+            cost=objective / self._per_hour,
             extra=extra,
             output=output,
             injection=injection,
             slack=slack,
             flow=self._factors[1:] @ (supply + slack - net_load),
-            price=self._factors[priced].T @ row_price[priced],
+            price=price,
             line_price=row_price[1:],
             ramp_price=thermal.ramp_price(duals[: len(thermal.row_lower)]),
             **{k: v for block in self._blocks for k, v in block.read(values, duals).items()},
         )
-
-    def _intervals_needing_slacks(self, values: Floats, price: Floats) -> Ints:
-        needed = np.abs(price).max(axis=0) > self._penalty + _TOLERANCE
-        elastic = self._elastic_columns
-        needed[self._interval[elastic[values[elastic] > _TOLERANCE]]] = True
-        return np.flatnonzero(needed & ~self._has_slacks)
 
     def _monitor(self, row: Ints, interval: Ints) -> None:
         """Add rows (21) or (22); `_set_load` gives them their bounds."""
@@ -237,11 +322,12 @@ class DispatchLP:
         self._elastic_columns = np.append(self._elastic_columns, columns)
         self._register(np.zeros(count, dtype=np.int64), interval[elastic], np.zeros(count))
 
-    def _add_slacks(self, intervals: Ints) -> None:
-        """Give those intervals shed and surplus at every bus, in place of their elastic columns."""
+    def _add_slacks(self, needed: Bools) -> bool:
+        """Replace those intervals' elastic columns by shed and surplus; say whether any had them."""
+        intervals = np.flatnonzero(needed & ~self._has_slacks)
         if not len(intervals):
-            return
-        self._has_slacks = self._has_slacks | np.isin(np.arange(self._intervals), intervals)
+            return False
+        self._has_slacks = self._has_slacks | needed
         elastic = self._elastic_columns[np.isin(self._interval[self._elastic_columns], intervals)]
         self._highs.changeColsBounds(len(elastic), elastic, *np.zeros((2, len(elastic))))
 
@@ -258,6 +344,7 @@ class DispatchLP:
         self._slack_columns = np.append(self._slack_columns, columns)
         self._shed_columns = np.append(self._shed_columns, columns[sign > 0])
         self._register(bus, interval, sign.astype(float))
+        return True
 
     def _register(self, site: Ints, interval: Ints, sign: Floats) -> None:
         self._site = np.append(self._site, site)

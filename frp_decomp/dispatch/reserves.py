@@ -29,6 +29,7 @@ class ReserveBlock:
         self._cell = unit * len(window) + interval
         self._held = add_columns(highs, np.zeros(len(unit)), most[self._at])
         shortfall = add_columns(highs, np.repeat(reserves.penalty, len(window)), amount.ravel() + 1)
+        self.shortfall = shortfall  # columns, [reserve, interval] flattened
         self._requirements = add_rows(
             highs,
             amount.ravel(),

@@ -31,3 +31,12 @@ class Dispatch:
     def state_after(self, interval: int) -> tuple[Floats, Floats]:
         """(extra [unit], level [store]), for a later dispatch to start from."""
         return self.extra[:, interval], self.level.reshape(-1, self.extra.shape[1])[:, interval]
+
+
+@dataclass(frozen=True)
+class Clearing:
+    """A real-time window. The prices are those of its binding intervals."""
+
+    dispatch: Dispatch
+    lmp: Floats  # [bus, interval], $/MWh
+    line_price: Floats  # [network row, interval], $/MWh

@@ -23,7 +23,7 @@ class ThermalBlock:
         self.minimum = fleet.min_power[:, hour] * is_on  # [unit, interval], MW
         room = fleet.segment_room(self._ceiling, hour)
         interval, unit, segment = np.nonzero(room.transpose(1, 0, 2) > 0)
-        self.interval, self.bus = interval, fleet.bus[unit]
+        self.unit, self.interval, self.bus = unit, interval, fleet.bus[unit]
         self.cost = fleet.slope[unit, hour[interval], segment]
         self.upper = room[unit, interval, segment]
         self._cell = np.ravel_multi_index((unit, interval), self._shape)

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from frp_decomp._arrays import Bools, Floats
+from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.formulation.commitment import Reader, values_of
-from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.network import at_limit, loaded_beyond
 
@@ -106,22 +105,15 @@ class Balance:
         buses = self.grid.buses
         return read(self.block.shed, buses) - read(self.block.surplus, buses)
 
-    def nudge(self, matrix: Matrix) -> None:
-        """Give the solved model a little more net load at every bus. The bounds on shed stay."""
-        grid = self.grid
-        self.monitor(at_limit(self._flow(), self._limit))
-        per_row = grid.network.factors.sum(axis=1)
-        limits = [constraint for _, _, constraint in self.limit_rows]
-        shares = [grid.buses] * len(self.balance_rows) + [per_row[r] for r, _, _ in self.limit_rows]
-        matrix.shift(self.balance_rows + limits, grid.nudge * np.array(shares))
+    def monitor_full_lines(self, read: Reader) -> bool:
+        """Add the limits that the solution reaches; say whether any was new."""
+        return self.monitor(at_limit(self._flow(read), self._limit))
 
-    def prices(self, matrix: Matrix) -> tuple[Floats, Floats]:
-        """After a relaxation: ($/h per MW at each bus, on each network row) by interval."""
-        grid, limits = self.grid, [constraint for _, _, constraint in self.limit_rows]
-        line_price = np.zeros(self.monitored.shape)
-        for (row, t, _), dual in zip(self.limit_rows, matrix.duals(limits), strict=True):
-            line_price[row, t] += dual
-        return matrix.duals(self.balance_rows) + grid.network.factors.T @ line_price, line_price
+    def load_rows(self, t: int) -> tuple[list[Any], Ints]:
+        """(The constraints that hold an interval's load, their rows in `Grid.site_factors`)."""
+        limits = [(row, constraint) for row, at, constraint in self.limit_rows if at == t]
+        constraints = [self.balance_rows[t], *(constraint for _, constraint in limits)]
+        return constraints, np.array([0, *(row + 1 for row, _ in limits)])
 
     def _weighted_injection(self, factors: Floats, t: int) -> Any:
         slacks = pyo.quicksum(

@@ -13,6 +13,7 @@ import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from frp_decomp._arrays import Floats, Ints
+from frp_decomp.formulation.commitment import Reader
 from frp_decomp.mip.lp import Row, WarmLP
 
 
@@ -71,22 +72,16 @@ class Matrix:
             self._tables[id(variable)] = self.columns(list(variable.values())).reshape(rows, -1)
         return self._tables[id(variable)]
 
+    def reader(self, values: Floats) -> Reader:
+        """Of a solution's variables, without loading it into the model."""
+        return lambda variable, rows: values[self.table(variable, rows)]
+
     def load(self, values: Floats) -> None:
         """Give the model's variables the values of a solution."""
         numbers = values.tolist()
         for column, variable in self._variables.items():
             variable.set_value(numbers[column], skip_validation=True)
 
-    def duals(self, rows: Sequence[Any]) -> Floats:
-        """After a solve: the objective's change per unit of each row's right-hand side."""
-        return np.array(self.lp.highs.getSolution().row_dual)[self._rows(rows)]
-
-    def shift(self, rows: Sequence[Any], amounts: Floats) -> None:
-        """Move those rows' bounds, each by its amount."""
-        self.send_rows()
-        index, lp = self._rows(rows), self.lp.highs.getLp()
-        lower, upper = (np.array(side)[index] + amounts for side in (lp.row_lower_, lp.row_upper_))
-        self.lp.highs.changeRowsBounds(len(index), index, lower, upper)
-
-    def _rows(self, rows: Sequence[Any]) -> Ints:
+    def rows(self, rows: Sequence[Any]) -> Ints:
+        """Where the model's constraints are in the LP."""
         return np.array([self._row[row.index() - 1] for row in rows], dtype=np.int64)

@@ -33,9 +33,7 @@ class Problem(LazyModel):
         self.counts = Counts(self.lp, classes, statuses, matrix.columns(list(model.modes.values())))
 
     def add_broken_rows(self, values: Floats) -> bool:
-        def read(variable: pyo.Var, rows: int) -> Floats:
-            return values[self.matrix.table(variable, rows)]
-
+        read = self.matrix.reader(values)
         overloaded = [balance for balance in self.balances if balance.monitor_overloads(read)]
         self.matrix.send_rows()
         return bool(overloaded)

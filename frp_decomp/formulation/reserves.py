@@ -8,7 +8,6 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats, Ints
 from frp_decomp.formulation.generation import Held
-from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.arrays import Grid
 
 _FEW = 4  # units. Rounding gains little where a requirement takes more.
@@ -35,7 +34,7 @@ class ReserveProducts:
         for (k, g, t), reserve in block.reserve.items():
             self.held[reserves.direction[k]].setdefault((g, t), []).append(reserve)
         # Σ held + shortfall = amount.
-        self._requirements = [
+        self.requirements = [
             rows.add(sum(self._of([k], range(grid.fleet.size), t)) + short == float(amount[k, t]))
             for (k, t), short in block.reserve_shortfall.items()
         ]
@@ -87,11 +86,6 @@ class ReserveProducts:
         for index, reserve in self.block.reserve.items():
             awards[index] = max(reserve.value or 0.0, 0.0)
         return awards
-
-    def prices(self, matrix: Matrix) -> Floats:
-        """After a relaxation: [reserve, period], $/MWh; 0 where none is required."""
-        prices = np.maximum(matrix.duals(self._requirements), 0).reshape(-1, self._shape[2])
-        return prices * (self.grid.by_interval(self.grid.reserves.amount, self._shape[2]) > 0)
 
     def _response(self, limit: float, g: int, t: int, per_hour: int) -> Any:
         """The most of a reserve and the faster ones: the ramp in its response time, if the unit runs.

@@ -15,6 +15,7 @@ class StorageLevels:
 
     def __init__(self, block: pyo.Block, grid: Grid, per_hour: int) -> None:
         self.block, self.grid, self._per_hour = block, grid, per_hour
+        self.modes: dict[tuple[int, int, int], Any] = {}  # by (side, store, hour)
         stores, rows = grid.stores, block.model().rows
         keep, floor, cap = (f(per_hour).tolist() for f in (stores.keep, stores.floor, stores.cap))
         index = (range(stores.size), range(grid.hours * per_hour))
@@ -49,6 +50,7 @@ class StorageLevels:
                 continue
             modes = [model.modes.add() for _ in range(2)]
             for side, (mode, rate) in enumerate(zip(modes, self._rates(s, h), strict=True)):
+                self.modes[side, s, h] = mode
                 model.rows.add(rate - float(stores.max_rate[side, s, h]) * mode <= 0)
                 model.rows.add(rate - float(stores.min_rate[side, s, h]) * mode >= 0)
             if not simultaneous:

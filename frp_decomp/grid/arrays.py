@@ -14,8 +14,6 @@ from frp_decomp.grid.reserves import Reserves
 from frp_decomp.grid.stores import Stores
 from frp_decomp.grid.system import System, ThermalUnit
 
-_NUDGE = 1e-4  # MW in all: far above solver tolerances, far below any real quantity
-
 
 class Grid:
     def __init__(self, system: System) -> None:
@@ -59,16 +57,3 @@ class Grid:
     def by_interval(self, hourly: Floats, intervals: int) -> Floats:
         """Repeat [..., hour] to a day's [..., interval]."""
         return hourly[..., hour_of(intervals, self.hours)]
-
-    def lmp(self, nodal_price: Floats) -> Floats:
-        """The cost of one more MW of demand, over a whole day: at worst it is shed."""
-        penalty = self.by_interval(self.balance_penalty, nodal_price.shape[-1])
-        return np.minimum(nodal_price, penalty)
-
-    @property
-    def nudge(self) -> float:
-        """MW added at every bus before prices are read.
-
-        At a kink of the cost, duals are not unique. Just past it they are the cost of more demand.
-        """
-        return _NUDGE / self.buses

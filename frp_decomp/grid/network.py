@@ -68,5 +68,5 @@ def loaded_beyond(flow: Floats, limit: Floats, share: float = 1.0) -> Bools:
 
 
 def at_limit(flow: Floats, limit: Floats) -> Bools:
-    """Where a nudge of the load could reach the limit."""
+    """Where the limit may bear on the cost of a little more load."""
     return np.abs(flow) > limit - 1e-3

@@ -16,6 +16,7 @@ from frp_decomp.formulation.scenario import exact_scenario
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.markets.outcomes import DayAheadResult
+from frp_decomp.markets.pricing import Pricing
 from frp_decomp.markets.requirements import Requirements
 from frp_decomp.mip.improving import Standing, improve
 from frp_decomp.mip.lp import Outcome
@@ -24,6 +25,7 @@ from frp_decomp.progress import relative_gap
 from frp_decomp.settings import Settings
 
 _DEFAULT_GAP = 1e-4
+_ROUNDING = 1e-9  # MW
 _MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixed commitment
 
 
@@ -100,8 +102,7 @@ class _Market:
     def __init__(
         self, grid: Grid, conditions: Floats, offer: Offer, settings: Settings, classes: UnitClasses
     ) -> None:
-        self.grid, self._offer, requirements = grid, offer, offer.requirements
-        self._conditions, self._settings = conditions, settings
+        self.grid, requirements = grid, offer.requirements
         model = pyo.ConcreteModel()
         cost = [add_commitment(model, grid.fleet)]
         model.market = pyo.Block()
@@ -136,22 +137,18 @@ class _Market:
 
     def price(self, is_on: Bools, bound: float) -> DayAheadResult:
         grid, balance, injectors = self.grid, self.balance, self.grid.injectors
-        outcome = self.dispatch(is_on)
-        if not outcome.found:
-            raise SolverError("the solver could not price the day-ahead market's commitment")
+        pricing = Pricing(self.problem, self.scenario, self.products)
+        outcome = pricing.schedule(is_on, self.dispatch)
+        prices = pricing.prices()
         self.problem.matrix.load(outcome.values)
         output, slack = balance.output() * is_on, balance.slack()
+        slack[np.abs(slack) < _ROUNDING] = 0
         injection, level = balance.injection(), self.scenario.storage.levels()
         reserve = self.scenario.reserves.awards() * is_on
-        required, frp_price, shortfall = np.zeros((3, 2, grid.hours))
+        required, shortfall = np.zeros((2, 2, grid.hours))
         awards = np.zeros((2, grid.fleet.size + grid.stores.size, grid.hours))
         if products := self.products:
             required, awards, shortfall = products.required, products.awards(), products.shortfall()
-        nudged = self._nudged(self.problem.counts.of(outcome.values))
-        matrix = nudged.problem.matrix
-        price, line_price = nudged.balance.prices(matrix)
-        if nudged.products:
-            frp_price = np.maximum(matrix.duals(nudged.products.rows), 0).reshape(2, -1)
         return DayAheadResult(
             cost=outcome.objective,
             gap=max(relative_gap(bound, outcome.objective), 0.0),
@@ -159,38 +156,21 @@ class _Market:
             output=output,
             renewable_output=injection[: injectors.renewables],
             dc_flow=injection[injectors.dc_lines],
-            lmp=grid.lmp(price),
+            lmp=prices.lmp,
             frp_requirement=required,
             frp_award=awards[:, : grid.fleet.size].copy(),  # in the order that a saved one has
-            frp_price=frp_price,
+            frp_price=prices.frp,
             frp_shortfall=shortfall,
             shed=np.maximum(slack, 0),
             surplus=np.maximum(-slack, 0),
             reserve_award=reserve,
-            reserve_price=nudged.scenario.reserves.prices(matrix),
+            reserve_price=prices.reserve,
             reserve_shortfall=grid.reserves.shortfall(reserve),
             storage_charge=injection[injectors.stores[0]],
             storage_discharge=injection[injectors.stores[1]],
             storage_level=level,
             storage_frp_award=awards[:, grid.fleet.size :].copy(),
             price_sensitive_load=injection[injectors.loads],
-            _line_price=line_price,
+            _line_price=prices.line,
             _network_rows=grid.network.rows,
         )
-
-    def _nudged(self, counts: Floats) -> "_Market":
-        """The market solved for a little more demand, whose duals are the prices."""
-        self.balance.nudge(self.problem.matrix)
-        if self.problem.lp.solve().found:
-            return self
-        # Somewhere nothing is served, so the nudge has to be shed too, which takes new bounds.
-        conditions = self._conditions.copy()
-        conditions[: self.grid.buses] += self.grid.nudge
-        classes = self.problem.counts.classes
-        market = _Market(self.grid, conditions, self._offer, self._settings, classes)
-        market.balance.monitor(self.balance.monitored)
-        market.problem.matrix.send_rows()
-        market.problem.counts.limit(market.problem.lp, np.rint(counts), np.rint(counts))
-        if not market.problem.complete().found:
-            raise SolverError("the solver could not price the day-ahead market's commitment")
-        return market

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from frp_decomp._arrays import Bools, Floats, Ints
+from frp_decomp._version import RULES
 from frp_decomp.grid.operation import Operation
 
 
@@ -33,6 +34,7 @@ class DayAheadResult:
     price_sensitive_load: Floats  # [load, hour], MW
     _line_price: Floats  # [network row, hour], $/MWh
     _network_rows: Ints  # [network row, (line, line that is out or −1)]
+    _rules: int = RULES
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,6 +47,7 @@ class RealTimeResult:
     price_sensitive_load: Floats  # [realization, load, interval], MW
     _operation: Operation
     _binding_intervals: Floats  # [realization, network row], how many had a price on the row
+    _rules: int = RULES
 
     @property
     def output(self) -> Floats:

@@ -7,10 +7,12 @@ from dataclasses import fields
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats
+from frp_decomp._version import RULES
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.fleet import Fleet
 from frp_decomp.grid.operation import Operation
+from frp_decomp.grid.preferences import Preferences
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
@@ -46,7 +48,8 @@ def simulate(
     keys = [hashlib.sha256(data).hexdigest()[:16] for data in handed]
     distinct = dict(zip(keys, markets, strict=True))
     pieces = cut_up(len(realizations), PIECE_SIZE)
-    done = world.on_root(store.finished_pieces)
+    stored = world.on_root(store.finished_pieces)
+    done = {name: piece for name, piece in stored.items() if piece._rules == RULES}
     tasks = [(key, days) for key in distinct for days in pieces if _name(key, days) not in done]
     own_tasks, own_results = world.share(tasks), {}
     total = len(markets) * len(realizations)
@@ -87,14 +90,16 @@ class _RollingMarket:
         self._grid, intervals, is_on = grid, mean.shape[1], day_ahead.commitment
         self._per_hour = per_hour = intervals // grid.hours
         ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
-        self._windows: list[tuple[slice, DispatchLP]] = []
+        self._windows: list[tuple[slice, DispatchLP, Preferences]] = []
         state = grid.fleet.initial_extra, grid.stores.initial_level
         for start in range(0, intervals, per_hour):
             stop = min(start + _WINDOW_HOURS * per_hour, intervals)
             target = day_ahead.storage_level[:, stop // per_hour - 1]
             lp = DispatchLP(grid, is_on, ceiling, range(start, stop), target)
-            state = lp.solve(mean[:, start:stop], *state).state_after(per_hour - 1)
-            self._windows.append((slice(start, stop), lp))
+            preferences = Preferences(grid, stop - start)
+            dispatch = lp.clear(mean[:, start:stop], state, preferences).dispatch
+            state = dispatch.state_after(per_hour - 1)
+            self._windows.append((slice(start, stop), lp, preferences))
 
     def run(self, conditions: Floats) -> RealTimeResult:
         """`conditions` are [realization, row, interval]."""
@@ -112,22 +117,20 @@ class _RollingMarket:
             np.zeros((days, grid.network.size)),
         )
         states = [(grid.fleet.initial_extra, grid.stores.initial_level)] * days
-        for window, base in self._windows:
+        for window, base, preferences in self._windows:
             lp, hour = base.copy(), slice(window.start, window.start + per_hour)
             for day in range(days):
-                dispatch = lp.solve(conditions[day, :, window], *states[day])
-                states[day] = dispatch.state_after(per_hour - 1)
+                cleared = lp.clear(conditions[day, :, window], states[day], preferences)
+                states[day] = cleared.dispatch.state_after(per_hour - 1)
                 for name, values in kept.items():
                     if values.size:
-                        values[day, ..., hour] = getattr(dispatch, name)[..., :per_hour]
-                # A window that ramped just enough for the next one leaves that one at a kink.
-                priced = lp.solve_nudged(conditions[day, :, window], dispatch)
-                price[day, :, hour] = priced.price[:, :per_hour]
-                binding[day] += (np.abs(priced.line_price[:, :per_hour]) > 1e-6).sum(axis=1)
+                        values[day, ..., hour] = getattr(cleared.dispatch, name)[..., :per_hour]
+                price[day, :, hour] = cleared.lmp
+                binding[day] += (np.abs(cleared.line_price) > 1e-6).sum(axis=1)
         operation = Operation.of(*kept.values())
         unused = np.maximum(grid.injectors.bounds(conditions)[1] - operation.injection, 0)
         return RealTimeResult(
-            lmp=grid.lmp(price),
+            lmp=price,
             curtailed=unused[:, : grid.injectors.renewables].sum(axis=2) / per_hour,
             reserve_shortfall=grid.reserves.shortfall(operation.reserve),
             price_sensitive_load=operation.injection[:, grid.injectors.loads],
@@ -144,6 +147,6 @@ def _joined(pieces: Sequence[RealTimeResult]) -> RealTimeResult:
     arrays = {
         field.name: np.concatenate([getattr(piece, field.name) for piece in pieces])
         for field in fields(RealTimeResult)
-        if field.name != "_operation"
+        if field.name not in ("_operation", "_rules")
     }
     return RealTimeResult(_operation=Operation.joined([p._operation for p in pieces]), **arrays)

@@ -21,14 +21,15 @@ class Requirements:
 def from_served_net_load(served: Floats, hours: int) -> Requirements:
     """(24)-(27): each hour's steepest step in any scenario, scaled to an hour.
 
-    `served` is [scenario, interval], MW. The day's last interval has no step.
+    `served` is [scenario, interval], MW. Where it only rises, the down requirement is negative.
+    The day's last interval has no step, and an hour without any requires 0.
     """
-    steps = np.diff(served, append=served[:, -1:]).reshape(len(served), hours, -1)
-    per_hour = steps.shape[2]
-    return Requirements(
-        up=_not_negative(per_hour * steps.max(axis=(0, 2))),
-        down=_not_negative(-per_hour * steps.min(axis=(0, 2))),
-    )
+    per_hour = served.shape[1] // hours
+    # Beyond nine decimals is the solver's rounding. Adding 0 turns −0 into 0.
+    steps = np.round(per_hour * np.diff(served), 9)
+    by_hour = np.split(steps, per_hour * np.arange(1, hours), axis=1)
+    extremes = [(own.max(), -own.min()) if own.size else (0, 0) for own in by_hour]
+    return Requirements(*np.transpose(extremes) + 0.0)
 
 
 def from_confidence_band(

@@ -13,6 +13,7 @@ from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.grid.checks import network_conflict
 from frp_decomp.grid.system import Case, DcLine, Line, Storage, System, ThermalUnit
+from frp_decomp.grid.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.readers.json_fields import Fields
 from frp_decomp.readers.ucjl_contingencies import EMERGENCY_LIMIT, read_contingencies
 from frp_decomp.readers.ucjl_horizon import read_horizon
@@ -25,6 +26,7 @@ from frp_decomp.readers.ucjl_reserves import (
     FRP_PENALTY,
     OLD_ELIGIBILITY,
     ReserveReader,
+    frp_penalty_warnings,
     reserve_names,
 )
 from frp_decomp.readers.ucjl_storage import read_storage_unit
@@ -40,7 +42,7 @@ IGNORABLE = {
 }
 BID = "Bid-in demand (MW)"
 # For the formats that have none. Shedding load must cost more than running short of FRP.
-DEFAULT_PENALTIES = {"Power balance penalty ($/MW)": 10_000.0, FRP_PENALTY: 3_000.0}
+DEFAULT_PENALTIES = {"Power balance penalty ($/MW)": 10_000.0, FRP_PENALTY: USUAL_FRP_PENALTY}
 
 
 def read_ucjl(
@@ -80,8 +82,10 @@ class _Reader:
             lines=self._lines(load),
             renewables=tuple(unit for unit, _ in profiled),
             dc_lines=self._dc_lines(load),
-            balance_penalties=self._penalty("Power balance penalty ($/MW)", 1000.0),
-            frp_penalties=self._penalty(FRP_PENALTY, 3000.0),
+            balance_penalties=(balance := self._penalty("Power balance penalty ($/MW)", 1000.0)),
+            frp_penalties=default_frp_penalties(balance)
+            if self.parameters.get(FRP_PENALTY, None) is None
+            else self._penalty(FRP_PENALTY, USUAL_FRP_PENALTY),
         )
         if conflict := network_conflict(system):
             self.root.fail("Transmission lines", conflict)
@@ -223,6 +227,7 @@ class _Reader:
             system, given_frp = reader.read(section, self._note_unused)
         for fields in self.thermal.values():
             self._note_unused(fields)
+        self.warnings += frp_penalty_warnings(system, self.root.source)
         return system, given_frp
 
     def _entries(self, element: str, limit: int) -> Iterator[tuple[str, Fields]]:

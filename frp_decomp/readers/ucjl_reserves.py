@@ -9,6 +9,7 @@ import numpy as np
 
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
+from frp_decomp.grid.penalties import default_frp_penalties, outbids_load
 from frp_decomp.grid.system import Reserve, System
 from frp_decomp.readers.json_fields import Fields
 from frp_decomp.readers.ucjl_horizon import Horizon
@@ -91,7 +92,7 @@ class ReserveReader:
             name=name,
             is_up=direction == "up",
             amounts=self.horizon.series(fields, AMOUNT, least=0),
-            penalty=self._penalty(fields, PENALTY),
+            penalty=self._penalty(fields, PENALTY, units),
             units=tuple(units),
             response_minutes=minutes,
         )
@@ -102,7 +103,7 @@ class ReserveReader:
             name=_OLD_NAME,
             is_up=True,
             amounts=self.horizon.series(section, _OLD_SPINNING, least=0),
-            penalty=self._penalty(self.parameters, _OLD_PENALTY),
+            penalty=self._penalty(self.parameters, _OLD_PENALTY, units),
             units=tuple(units),
             response_minutes=math.inf,
         )
@@ -113,7 +114,7 @@ class ReserveReader:
             self.warnings.append(f"{unit.where(OLD_ELIGIBILITY)}: varies, so it is read as false")
         return all(provides)
 
-    def _penalty(self, fields: Fields, key: str) -> float:
+    def _penalty(self, fields: Fields, key: str, units: list[str]) -> float:
         """No stage may be infeasible, so a hard requirement yields, just before load is shed."""
         shed = min(self.system.balance_penalties)
         by_step = [shed / 2 if p < 0 else p for p in fields.series(key, self.horizon.steps, -1.0)]
@@ -124,6 +125,11 @@ class ReserveReader:
             self.warnings.append(
                 f"{fields.where(key)}: is above the power balance penalty, so load may be shed to "
                 "hold this reserve"
+            )
+        elif penalty != shed / 2 and outbids_load(self.system, penalty, units):
+            self.warnings.append(
+                f"{fields.where(key)}: with a unit's fuel cost it is above the power balance "
+                "penalty, so load may be shed to hold this reserve"
             )
         return penalty
 
@@ -147,6 +153,18 @@ class ReserveReader:
         if fields.get(DOWN_AMOUNT, None) is None:
             return [up, up]
         return [up, self.horizon.series(fields, DOWN_AMOUNT, least=0)]
+
+
+def frp_penalty_warnings(system: System, source: str) -> list[str]:
+    penalties = system.frp_penalties
+    is_own = penalties != default_frp_penalties(system.balance_penalties)
+    if not is_own or not outbids_load(system, penalties):
+        return []
+    return [
+        f"{source}: the FRP penalty of up to {max(penalties):g} $/MWh, with a unit's fuel cost, is "
+        "above the power balance penalty, so the day-ahead market may shed load to hold FRP; set "
+        f"a lower {FRP_PENALTY!r}"
+    ]
 
 
 def _is_series(section: Fields, key: str) -> bool:

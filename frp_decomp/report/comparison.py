@@ -239,14 +239,16 @@ def _totals_table(result: StudyResult) -> Table:
         "shed_mw_summed": ("Shed, summed over intervals (MW)", 2),
         "surplus_mwh": ("Surplus (MWh)", 2),
         "curtailed_mwh": ("Renewables curtailed (MWh)", 2),
+        "day_ahead_shed_mwh": ("Day-ahead shed (MWh)", 2),
+        "day_ahead_surplus_mwh": ("Day-ahead surplus (MWh)", 2),
     }
     return Table(
         title="Totals over the realizations",
         header=["Method", *(title for title, _ in columns.values())],
         rows=[
             [method, *(number(totals[key], decimals) for key, (_, decimals) in columns.items())]
-            for method, totals in result.summary["methods"].items()
+            for method, totals in result._totals["methods"].items()
         ],
         folded=True,
-        note="All but the day-ahead cost are sums over the realizations.",
+        note="All but the day-ahead columns are sums over the realizations.",
     )

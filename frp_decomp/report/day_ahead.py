@@ -6,6 +6,7 @@ from frp_decomp._arrays import Bools, Floats
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.report.chart import TIME, Bars, Chart, Panel, Section, counted, time_panel
 from frp_decomp.report.colours import method_colour
+from frp_decomp.results.findings import LEAST_SLACK
 from frp_decomp.results.study_result import StudyResult
 
 _FEW_UNITS, _MOST_UNITS = 12, 40
@@ -13,7 +14,28 @@ _LONG_NAME = 15  # characters
 
 
 def section(result: StudyResult) -> Section:
-    return Section("Day-ahead market", [_frp(result), _commitment(result), _capacity(result)])
+    charts = [*_slacks(result), _frp(result), _commitment(result), _capacity(result)]
+    return Section("Day-ahead market", charts)
+
+
+def _slacks(result: StudyResult) -> list[Chart]:
+    shed = {method: market.shed.sum(axis=0) for method, market in result.day_ahead.items()}
+    surplus = {method: market.surplus.sum(axis=0) for method, market in result.day_ahead.items()}
+    panels = [
+        time_panel(title, f"{title} (MW)", by_method, result.case.hours)
+        for title, by_method in (("Shed", shed), ("Surplus", surplus))
+        if max(mw.max() for mw in by_method.values()) > LEAST_SLACK
+    ]
+    caption = (
+        "Bid-in demand that the market leaves unserved, and output that it dumps. Their penalty "
+        "is in the day-ahead cost and sets the LMP. Real time's shed and surplus are counted apart."
+    )
+    title = "Day-ahead shed and surplus"
+    return (
+        [Chart(name="day-ahead-shed", title=title, caption=caption, panels=panels)]
+        if panels
+        else []
+    )
 
 
 def _frp(result: StudyResult) -> Chart | str:

@@ -55,6 +55,7 @@ def history_from(arrays: Arrays) -> list[Iteration]:
 
 
 def _build(kind: Any, arrays: Arrays, **given: Any) -> Any:
+    arrays = {"rules": 1, **arrays}  # format 1 did not store them
     for field in fields(kind):
         if field.name not in given:
             value = np.asarray(arrays[field.name.lstrip("_")])

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from frp_decomp._version import RULES
 from frp_decomp.grid.system import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.settings import Settings
+from frp_decomp.suc.state import SucResult
 
 _NAMES = {
     "payment_usd": "Payment",
@@ -16,6 +18,7 @@ _NAMES = {
     "shed_mwh": "Shed energy",
 }
 _YARDSTICK = "suc"  # no operator could run it, so it is not ranked
+LEAST_SLACK = 1e-6  # MW; less is the solver's rounding
 _FEW_DAYS = 20
 _FEW_EVENTS = 5
 _FEW_REPLICATIONS = 10
@@ -83,8 +86,8 @@ def cautions(statistics: dict[str, Any], settings: Settings) -> list[str]:
     if never := [method for method, count in shed_days.items() if not count]:
         chance = 1 - (1 - statistics["confidence"]) ** (1 / days)
         said.append(
-            f"No load was shed under {_listed(never)}, but {days} days cannot rule out shedding "
-            f"on up to {100 * chance:.2g}% of days, which those intervals leave out."
+            f"No load was shed under {_listed(never)} in real time, but {days} days cannot rule "
+            f"out shedding on up to {100 * chance:.2g}% of days, which those intervals leave out."
         )
     if settings.realization_file:
         said.append(
@@ -131,6 +134,29 @@ def penalty_prices(case: Case, method: str, market: DayAheadResult) -> Iterator[
                 f"{_listed([str(hour + 1) for hour in hours])}; those awards are paid "
                 f"{_amount(paid, 'usd')} a day, and the penalty can enter the LMP too"
             )
+
+
+def day_ahead_slacks(method: str, market: DayAheadResult) -> Iterator[str]:
+    """A warning if the market sheds load, and one if it dumps output."""
+    for slack, verb in ((market.shed, "sheds {} of load"), (market.surplus, "dumps {} of surplus")):
+        hours = np.flatnonzero(slack.sum(axis=0) > LEAST_SLACK)
+        if len(hours):
+            yield (
+                f"{method}: the day-ahead market {verb.format(_amount(slack.sum(), 'mwh'))} in "
+                f"hour{'s' * (len(hours) > 1)} {_listed([str(hour + 1) for hour in hours])}; the "
+                "power balance penalty is in its cost and its LMPs, and so in the payments"
+            )
+
+
+def earlier_rules(suc: SucResult | None, markets: dict[str, DayAheadResult]) -> Iterator[str]:
+    """A warning if the study goes on from results that this release would not give."""
+    kept = ["the stochastic pass"] if suc and suc._rules < RULES else []
+    if kept := kept + [f"the market of {m}" for m, own in markets.items() if own._rules < RULES]:
+        yield (
+            f"kept from an earlier release: {_listed(kept)}. That release left ties to the "
+            "solver, cut requirements at 0 and could give too low a price at a kink; start a new "
+            "run to correct them"
+        )
 
 
 def prices_at_a_kink(case: Case, days: dict[str, RealTimeResult]) -> list[str]:

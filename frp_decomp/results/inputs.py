@@ -14,6 +14,7 @@ import numpy as np
 
 from frp_decomp._version import __version__
 from frp_decomp.errors import InputError
+from frp_decomp.grid.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.grid.system import Case
 from frp_decomp.readers.samples import make_realizations, make_scenarios
 from frp_decomp.readers.ucjl_writer import ucjl_text
@@ -79,7 +80,9 @@ def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: S
     """
     case, settings, about = inputs.case, inputs.settings, manifest["case"]
     if Path(case.source).resolve() != (folder / "case.json").resolve():
-        return inputs
+        case = with_earlier_frp_penalty(case, manifest["sha256"])
+        warnings = tuple(dict.fromkeys(inputs.warnings + case.warnings))
+        return replace(inputs, case=case, warnings=warnings)
     origins: dict[str, Any] = {}
     for name in ("scenario", "realization"):
         path, copy = getattr(settings, f"{name}_file"), folder / f"{name}s.npz"
@@ -95,6 +98,22 @@ def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: S
         settings=settings.model_copy(update=origins),
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def with_earlier_frp_penalty(case: Case, hashes: dict[str, str]) -> Case:
+    """Format 1 had another default. A run that began with it, as its `hashes` tell, keeps it."""
+    system = replace(case.system, frp_penalties=(USUAL_FRP_PENALTY,) * case.hours)
+    default = default_frp_penalties(system.balance_penalties)
+    if case.system.frp_penalties != default or default == system.frp_penalties:
+        return case
+    if _case_hash(replace(case, system=system)) != hashes.get("case"):
+        return case
+    warning = (
+        f"{case.source}: the run keeps the FRP penalty of {USUAL_FRP_PENALTY:g} $/MWh that it "
+        "began with, at which the day-ahead market may shed load to hold FRP; a new run has half "
+        "the power balance penalty"
+    )
+    return replace(case, system=system, warnings=(*case.warnings, warning))
 
 
 def comes_from_data(settings: Settings, file_option: str) -> bool:
@@ -125,7 +144,7 @@ def describe(inputs: Inputs) -> dict[str, Any]:
         "case": {"name": case.name, "source": case.source, "ignored": list(case.ignored)},
         "settings": inputs.settings.model_dump(mode="json"),
         "sha256": {
-            "case": hashlib.sha256(ucjl_text(case).encode()).hexdigest(),
+            "case": _case_hash(case),
             "scenarios": _sample_hash(inputs.scenarios),
             "realizations": _sample_hash(inputs.realizations),
         },
@@ -154,6 +173,10 @@ def _version(library: str) -> str | None:
         return metadata.version(library)
     except metadata.PackageNotFoundError:
         return None
+
+
+def _case_hash(case: Case) -> str:
+    return hashlib.sha256(ucjl_text(case).encode()).hexdigest()
 
 
 def _sample_hash(sample: Sample) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from frp_decomp.grid.system import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
 from frp_decomp.results import tables
+from frp_decomp.results.summary import of_slacks
 from frp_decomp.settings import Settings
 from frp_decomp.suc.state import SucResult
 
@@ -33,7 +34,7 @@ class StudyResult:
 
         named = tables.of_suc(self.case.unit_names, self.suc) if self.suc else {}
         named |= tables.of_day_ahead(self.case, self.day_ahead)
-        named |= tables.of_real_time(self.case, self.summary, self.real_time, self.settlements)
+        named |= tables.of_real_time(self.case, self._totals, self.real_time, self.settlements)
         return {  # without rows, pandas would take every column for numbers
             name: pd.DataFrame(table, dtype=None if any(table.values()) else object)
             for name, table in named.items()
@@ -44,7 +45,14 @@ class StudyResult:
         """The totals, with a row for each method."""
         import pandas as pd
 
-        return pd.DataFrame(tables.comparison(self.summary)).set_index("method")
+        return pd.DataFrame(tables.comparison(self._totals)).set_index("method")
+
+    @property
+    def _totals(self) -> dict[str, Any]:
+        """The summary, with the day-ahead totals that format 1 did not store."""
+        stored = self.summary["methods"]
+        methods = {m: stored[m] | of_slacks(market) for m, market in self.day_ahead.items()}
+        return self.summary | {"methods": stored | methods}
 
     def __repr__(self) -> str:
         return f"StudyResult({self.case.name!r}, methods={list(self.day_ahead)})"

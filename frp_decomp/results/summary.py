@@ -34,7 +34,15 @@ def of_market(market: DayAheadResult) -> dict[str, Any]:
         "day_ahead_gap": float(market.gap),
         "committed_unit_hours": int(market.commitment.sum()),
         "frp_shortfall_mwh": float(market.frp_shortfall.sum()),
+        **of_slacks(market),
         "requirements": {"up": up, "down": down},
+    }
+
+
+def of_slacks(market: DayAheadResult) -> dict[str, float]:
+    return {
+        "day_ahead_shed_mwh": float(market.shed.sum()),
+        "day_ahead_surplus_mwh": float(market.surplus.sum()),
     }
 
 

@@ -31,6 +31,7 @@ ELEMENT_TOTALS = {
     "price_sensitive_payment_usd": "price_sensitive_payment",
     "price_sensitive_mwh": "price_sensitive_mwh",
 }
+_SINCE_FORMAT_2 = ("day_ahead_shed_mwh", "day_ahead_surplus_mwh")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
@@ -59,6 +60,8 @@ def of_day_ahead(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str,
         "day_ahead_prices": tidy(
             {"method": methods, "hour": None, "bus": case.bus_names},
             lmp_usd_per_mwh=stacked(markets, "lmp").mT,
+            shed_mw=stacked(markets, "shed").mT,
+            surplus_mw=stacked(markets, "surplus").mT,
         ),
         "day_ahead_schedule": tidy(
             {"method": methods, "hour": None, "unit": case.unit_names},
@@ -166,9 +169,14 @@ def comparison(summary: Mapping[str, Any]) -> Table:
         **ELEMENT_TOTALS,
     }
     totals = summary["methods"]
-    return {"method": list(totals)} | {
-        column: [method[key] for method in totals.values()] for column, key in columns.items()
-    }
+    return (
+        {"method": list(totals)}
+        | {column: [method[key] for method in totals.values()] for column, key in columns.items()}
+        | {
+            key: [method.get(key, math.nan) for method in totals.values()]
+            for key in _SINCE_FORMAT_2
+        }
+    )
 
 
 def _of_statistics(statistics: Mapping[str, Any]) -> dict[str, Table]:

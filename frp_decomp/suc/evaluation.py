@@ -93,7 +93,7 @@ class Evaluator:
         stride = math.ceil(len(self.probability) / _PRICED_SCENARIOS)
         with self.world.working("evaluation"):
             with self.world.repeating("evaluation"):
-                base = self._warm_start(is_on)
+                base = self.warm_start(is_on)
             for piece, conditions in self.world.tasks.each(
                 zip(self.pieces, self.conditions, strict=True)
             ):
@@ -141,7 +141,7 @@ class Evaluator:
         grid, found = self.grid, []
         with self.world.working("evaluation"):
             with self.world.repeating("evaluation"):
-                base = self._warm_start(is_on)
+                base = self.warm_start(is_on)
             for centroid in self.world.tasks.each(self.world.share(list(self.centroids))):
                 prices = Prices(grid, is_on, centroid[None], self._dispatch(base, centroid[None]))
                 found.append((vectors_of(prices), prices.worth[0]))
@@ -153,7 +153,7 @@ class Evaluator:
         grid, found = self.grid, []
         with self.world.working("evaluation"):
             with self.world.repeating("evaluation"):
-                base = self._warm_start(is_on)
+                base = self.warm_start(is_on)
             for piece, conditions in self.world.tasks.each(
                 zip(self.pieces, self.conditions, strict=True)
             ):
@@ -168,7 +168,7 @@ class Evaluator:
         lp = base.copy()
         return [lp.solve(scenario, self.grid.fleet.initial_extra) for scenario in conditions]
 
-    def _warm_start(self, is_on: Bools) -> DispatchLP:
+    def warm_start(self, is_on: Bools) -> DispatchLP:
         """The LP solved at the mean conditions. It depends on nothing that was evaluated before."""
         if self._last_start and np.array_equal(self._last_start[0], is_on):
             return self._last_start[1]

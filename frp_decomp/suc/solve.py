@@ -10,6 +10,7 @@ from frp_decomp.settings import Settings
 from frp_decomp.suc.closing import close
 from frp_decomp.suc.evaluation import Evaluator
 from frp_decomp.suc.extensive import solve_extensive
+from frp_decomp.suc.final_dispatch import gentlest_operation
 from frp_decomp.suc.search import Search
 from frp_decomp.suc.state import SearchState, SucResult
 from frp_decomp.uncertainty.sample import Sample
@@ -41,7 +42,7 @@ def run_suc(
 
     status = "optimal" if search.proved else "time_limit" if search.out_of_time() else "not_closed"
     assert state.incumbent is not None
-    operation = search.incumbent_operation()
+    operation = gentlest_operation(evaluator, state.incumbent)
     return SucResult(
         algorithm=settings.suc,
         status=status,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from frp_decomp._arrays import Bools, Floats, Ints
+from frp_decomp._version import RULES
 from frp_decomp.grid.operation import Operation
 from frp_decomp.mip.node import Node
 from frp_decomp.progress import Iteration, relative_gap
@@ -80,6 +81,7 @@ class SucResult:
     _system_net_load: Floats  # [scenario, interval], MW of load less availability
     _clusters: Ints  # [scenario]
     _operation: Operation
+    _rules: int = RULES
 
     @property
     def gap(self) -> float:

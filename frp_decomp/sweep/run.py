@@ -8,7 +8,7 @@ from frp_decomp.grid.system import Case
 from frp_decomp.mip.solver import require_solver
 from frp_decomp.parallel import get_world
 from frp_decomp.progress import Progress
-from frp_decomp.results.inputs import describe, gather_inputs
+from frp_decomp.results.inputs import describe, gather_inputs, with_earlier_frp_penalty
 from frp_decomp.settings import Settings
 from frp_decomp.stages import on_root_only
 from frp_decomp.study import run_study
@@ -32,6 +32,8 @@ def run_sweep(
     def work_on(name: str) -> None:
         progress.stage(f"Run {names.index(name) + 1} of {len(names)}: {label(every[name])}")
         case, settings = world.on_root(lambda: study(every[name]))
+        hashes = world.on_root(lambda: folder.read_plan()[1][name]["sha256"])
+        case = with_earlier_frp_penalty(case, hashes)
         run_study(case, settings, out=folder.run(name).path, resume=True, progress=progress)
 
     with world.ending_together():
@@ -44,11 +46,13 @@ def run_sweep(
         return world.on_root(lambda: collect(folder, plot=True))
 
 
-def check_point(study: Study, point: Point) -> Identity:
+def check_point(study: Study, point: Point, planned: Identity | None = None) -> Identity:
     """Read all that a run needs, so that no bad value is found hours into a sweep."""
     try:
         case, settings = study(point)
         require_solver(settings)
+        if planned:
+            case = with_earlier_frp_penalty(case, planned["sha256"])
         return identity(describe(gather_inputs(case, settings)))
     except InputError as error:
         raise InputError(f"{error} (in the run with {label(point)})") from None
@@ -75,6 +79,8 @@ def _enter(folder: SweepFolder, study: Study, axes: Axes, mine: list[str], resum
         is_new = list(earlier_axes.items()) != list(axes.items())
         for name in every if is_new else mine:
             now[name] = now.get(name) or check_point(study, every[name])
+            if name in planned and now[name]["sha256"] != planned[name]["sha256"]:
+                now[name] = check_point(study, every[name], planned[name])
             if name in planned and (causes := differences(planned[name], now[name])):
                 raise InputError(
                     f"{folder.path}: cannot resume: {causes}. Values and seeds may be added, gaps "

@@ -36,7 +36,7 @@ def test_shed_and_surplus_are_priced_at_the_penalty():
     grid = grid_of(case_dict([0] * 4, [unit(power=[20, 100])], penalty=500))
     day = dispatch(grid, [[1, 1, 0, 0]], [[130, 5, -7, 9]])
     assert day.slack[0] == pytest.approx([30, -15, -7, 9])
-    assert grid.lmp(day.price)[0] == pytest.approx([500, -500, -500, 500])
+    assert np.minimum(day.price[0], 500) == pytest.approx([500, -500, -500, 500])
     assert day.cost == pytest.approx(800 + 500 * 61)
 
 
@@ -95,5 +95,6 @@ def test_lmps_match_finite_differences(seed):
         more[cell] += step
         slopes[cell] = 2 * (lp.solve(more, start).cost - day.cost) / step
     # Where net load is negative none can be shed, so there the price may pass the penalty.
-    assert np.where(net_load > 0, grid.lmp(day.price), day.price) == pytest.approx(slopes, abs=1e-3)
+    capped = np.minimum(day.price, grid.balance_penalty.repeat(2))
+    assert np.where(net_load > 0, capped, day.price) == pytest.approx(slopes, abs=1e-3)
     assert np.ptp(slopes, axis=0).max() > 1, "no congestion to check"

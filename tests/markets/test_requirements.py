@@ -12,7 +12,7 @@ def test_the_steepest_step_of_any_scenario_is_scaled_to_an_hour():
     served = np.array([[100, 103, 101, 101, 111, 110], [100, 99, 103, 96, 97, 90.0]])
     # Steps by hour: (3, −2 | 0, 10 | −1) and (−1, 4 | −7, 1 | −7).
     required = from_served_net_load(served, hours=3)
-    assert required.up.tolist() == [8, 20, 0]
+    assert required.up.tolist() == [8, 20, -2]
     assert required.down.tolist() == [4, 14, 14]
 
 

@@ -79,7 +79,7 @@ def test_missing_limits_are_unlimited_and_penalties_have_defaults(case):
     read = system.units[0]
     limits = {read.ramp_up, read.ramp_down, read.startup_limit, read.shutdown_limit}
     assert limits == set(system.lines[0].limits) == {math.inf}
-    assert (system.balance_penalties, system.frp_penalties) == ((1000,) * 3, (3000,) * 3)
+    assert (system.balance_penalties, system.frp_penalties) == ((1000,) * 3, (500,) * 3)
 
 
 def test_a_sub_hourly_case_keeps_times_in_hours_and_ramps_per_step():

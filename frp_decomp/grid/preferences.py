@@ -1,0 +1,49 @@
+"""Which of several equally cheap schedules a market takes: the one with the least weight.
+
+A weight depends on an element's kind and name and on the time, never on its place in the case.
+The sizes say what is used first. Names and times only have to make all sums differ.
+"""
+
+import hashlib
+from collections.abc import Iterable
+
+import numpy as np
+
+from frp_decomp._arrays import Floats
+from frp_decomp.grid.arrays import Grid
+
+_HELD, _RENEWABLE, _THERMAL, _LOAD, _STORAGE, _SHORTFALL, _SLACK = 0.1, 1, 2, -3, 4, 8, 16
+_SCALE = 1e3  # lifts the differences between names far above the solver's tolerance
+_SPREAD = 0.01  # of the weights within a kind
+_DECAY = 0.7  # over all periods
+
+
+class Preferences:
+    """Arrays are [element, period], for each MW. All but charging weighs less when it is later."""
+
+    def __init__(self, grid: Grid, periods: int) -> None:
+        system, injectors = grid.system, grid.injectors
+        self._system, time = system, _DECAY * np.arange(periods) / periods
+        self._by_time = _SCALE * np.exp(-time)
+        self.output = self._of(_THERMAL, (unit.name for unit in system.units))
+        self.shed = self._of(_SLACK, system.buses)
+        self.surplus = _SLACK * self._by_time  # at any bus, or an idle one would matter
+        self.reserve_shortfall = self._of(_SHORTFALL, (r.name for r in system.reserves))
+        self.frp_shortfall = self._of(_SHORTFALL, ("up FRP", "down FRP"))
+        self.injection = np.zeros((injectors.size, periods))  # a DC line's flow enters no total
+        renewables, loads = system.renewables, system.price_sensitive_loads
+        self.injection[: len(renewables)] = self._of(_RENEWABLE, (r.name for r in renewables))
+        self.injection[injectors.loads] = self._of(_LOAD, (load.name for load in loads))
+        storage = self._of(_STORAGE, (store.name for store in system.storage))
+        self.injection[injectors.stores] = storage * np.exp(2 * time), storage
+
+    def held(self) -> Floats:
+        """[reserve, unit, period]."""
+        reserves, units = self._system.reserves, self._system.units
+        names = (f"{reserve.name} {unit.name}" for reserve in reserves for unit in units)
+        return self._of(_HELD, names).reshape(len(reserves), len(units), len(self._by_time))
+
+    def _of(self, kind: float, names: Iterable[str]) -> Floats:
+        digests = (hashlib.sha256(name.encode(errors="replace")).digest() for name in names)
+        shares = np.array([int.from_bytes(digest[:6]) / 2**48 for digest in digests])
+        return np.outer(kind * (1 + _SPREAD * shares), self._by_time)

@@ -1,0 +1,1 @@
+"""One answer from an LP that has many optimal solutions, or many optimal duals."""
