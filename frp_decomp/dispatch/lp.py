@@ -28,6 +28,7 @@ from frp_decomp.ties.margins import Margins
 from frp_decomp.ties.optimum import Optimum, solve
 
 _TOLERANCE = 1e-7
+_ELASTIC = 2  # times the balance penalty
 _NEARLY_LOADED = 0.97  # such a line is watched along with an overloaded one, to save a solve
 _OPTIONS = {
     "presolve": "off",
@@ -153,8 +154,7 @@ class DispatchLP:
             solved = self._solve_wholly(net_load, with_full_lines=True)
             with Margins(solved[1]) as margins:
                 lmp, line_price = self._prices(margins)
-            highest = np.max([np.abs(self._row_prices(d)[1]) for d in margins.duals], axis=(0, 1))
-            if not self._add_slacks(highest > self._penalty + _TOLERANCE):
+            if not self._add_slacks(np.any([*map(self._calling_for_slacks, margins.duals)], axis=0)):
                 break
 
         def choose(_: Dispatch, optimum: Optimum) -> Floats:
@@ -255,6 +255,12 @@ class DispatchLP:
             )
         return lmp, row_price[1:]
 
+    def _calling_for_slacks(self, duals: Floats) -> Bools:
+        """[interval]: whether a missing slack would pay, or an elastic column holds a price down."""
+        on_rows, at_buses = (np.abs(price).max(axis=0) for price in self._row_prices(duals))
+        is_held_down = on_rows > _ELASTIC * self._penalty - _TOLERANCE
+        return is_held_down | (at_buses > self._penalty + _TOLERANCE)
+
     def _row_prices(self, duals: Floats) -> tuple[Floats, Floats]:
         """(on each row of `_factors`, at each bus), by interval."""
         row_price = np.zeros((len(self._limit), self._intervals))
@@ -315,7 +321,7 @@ class DispatchLP:
         entries = np.resize([1.0, -1.0], count)
         columns = add_columns(
             self._highs,
-            2 * self._penalty[interval[elastic]],
+            _ELASTIC * self._penalty[interval[elastic]],
             np.full(count, np.inf),
             compressed(entries, np.arange(count), first + elastic, count),
         )
