@@ -154,7 +154,9 @@ class DispatchLP:
             solved = self._solve_wholly(net_load, with_full_lines=True)
             with Margins(solved[1]) as margins:
                 lmp, line_price = self._prices(margins)
-            if not self._add_slacks(np.any([*map(self._calling_for_slacks, margins.duals)], axis=0)):
+            if not self._add_slacks(
+                np.any([*map(self._calling_for_slacks, margins.duals)], axis=0)
+            ):
                 break
 
         def choose(_: Dispatch, optimum: Optimum) -> Floats:
@@ -256,7 +258,7 @@ class DispatchLP:
         return lmp, row_price[1:]
 
     def _calling_for_slacks(self, duals: Floats) -> Bools:
-        """[interval]: whether a missing slack would pay, or an elastic column holds a price down."""
+        """[interval]: whether a missing slack would pay, or an elastic column caps a price."""
         on_rows, at_buses = (np.abs(price).max(axis=0) for price in self._row_prices(duals))
         is_held_down = on_rows > _ELASTIC * self._penalty - _TOLERANCE
         return is_held_down | (at_buses > self._penalty + _TOLERANCE)
@@ -329,7 +331,7 @@ class DispatchLP:
         self._register(np.zeros(count, dtype=np.int64), interval[elastic], np.zeros(count))
 
     def _add_slacks(self, needed: Bools) -> bool:
-        """Replace those intervals' elastic columns by shed and surplus; say whether any had them."""
+        """Put shed and surplus in place of those intervals' elastic columns; say if any is new."""
         intervals = np.flatnonzero(needed & ~self._has_slacks)
         if not len(intervals):
             return False

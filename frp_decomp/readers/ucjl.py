@@ -12,8 +12,8 @@ import numpy as np
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.grid.checks import network_conflict
-from frp_decomp.grid.system import Case, DcLine, Line, Storage, System, ThermalUnit
 from frp_decomp.grid.penalties import USUAL_FRP_PENALTY, default_frp_penalties
+from frp_decomp.grid.system import Case, DcLine, Line, Storage, System, ThermalUnit
 from frp_decomp.readers.json_fields import Fields
 from frp_decomp.readers.ucjl_contingencies import EMERGENCY_LIMIT, read_contingencies
 from frp_decomp.readers.ucjl_horizon import read_horizon

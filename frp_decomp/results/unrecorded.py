@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from frp_decomp.errors import InputError
-from frp_decomp.results import arrays, files, tables
+from frp_decomp.results import arrays, checkpoint, files, tables
 from frp_decomp.results.folder import (
     CASE,
     MANIFEST,
@@ -88,7 +88,7 @@ def _checks(run: RunFolder) -> Iterator[tuple[str, Check]]:
 
 def _arrays(run: RunFolder, methods: list[str]) -> dict[str, Any]:
     """By name, the function that makes a result of the file's arrays."""
-    builds: dict[str, Any] = {"suc.npz": arrays.suc_from, SEARCH: arrays.search_from}
+    builds: dict[str, Any] = {"suc.npz": arrays.suc_from, SEARCH: checkpoint.search_from}
     for method in methods:
         builds[f"day_ahead/{method}.npz"] = arrays.day_ahead_from
         builds[f"real_time/{method}.npz"] = arrays.real_time_from

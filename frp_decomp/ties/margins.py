@@ -55,7 +55,7 @@ class Margins:
             if not unknown.any():
                 return costs, largest
             shift = shifts[:, unknown.argmax()]
-            solved = (shifts.T == shift).all(axis=1)
+            solved = (shift == shifts.T).all(axis=1)
             if not self._solve(self._optimum.columns + rows, shift, shift):
                 unknown &= ~solved
 

@@ -45,3 +45,13 @@ def test_requirements_see_every_scenario_and_only_the_load_that_is_served():
     sample = frp.make_sample(case, settings, [[[20, 130]], [[130, 20]]])
     required = frp.suc_requirements(case, frp.solve_suc(case, sample, settings))
     assert (required.up, required.down) == (pytest.approx([160]), pytest.approx([160]))
+
+
+def test_a_negative_down_requirement_lets_a_unit_start_when_it_is_needed():
+    base = unit(power=[50], initial_power=50)
+    mid = unit(power=[40, 150], price=30, initial_status=-5)
+    case = frp.load_case(case_dict([50, 100], [base, mid]))
+    options = {"intervals_per_hour": 1, "methods": "damc", "suc": "ef"}
+    result = frp.run_study(case, frp.Settings(sigma=0, scenarios=1, realizations=1, **options))
+    assert result.summary["requirements"] == {"up": [50, 0], "down": [-50, 0]}
+    assert result.summary["methods"]["damc"]["total_cost"] == pytest.approx(1000 + 50 * 30)

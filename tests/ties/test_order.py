@@ -55,6 +55,9 @@ def test_a_shuffled_system_with_idle_buses_has_the_same_results(seed):
         name: np.maximum(np.repeat(mw, per_hour) + error, 0)
         for (name, mw), error in zip(forecast.items(), errors, strict=True)
     }
-    first, second = (results(each, days, per_hour, round_requirement(seed)) for each in (case, shuffled(case, seed)))
+    first, second = (
+        results(each, days, per_hour, round_requirement(seed))
+        for each in (case, shuffled(case, seed))
+    )
     for name, values in first.items():
         assert second[name] == pytest.approx(values, abs=1e-3), name
