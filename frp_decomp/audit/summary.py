@@ -70,10 +70,10 @@ def check_summaries(
 ) -> None:
     first_pass: dict[str, Any] = _of_suc(suc) if suc else {"suc": None, "requirements": None}
     first_pass["replications"] = audit_replications(inputs, ledger)
-    cleared = {method: market_totals(market) for method, market in markets.items()}
-    settled = {method: cleared[method] | outcome_totals(outcomes[method]) for method in markets}
+    settled = {method: outcome_totals(outcome) for method, outcome in outcomes.items()}
     files: dict[str, dict[str, Any]] = {"suc.json": {}} if suc else {}
-    for file, methods in (files | {"day_ahead.json": cleared, "summary.json": settled}).items():
+    files |= {"day_ahead.json": {method: {} for method in markets}, "summary.json": settled}
+    for file, methods in files.items():
         stored, here = read_object(inputs.folder / file).content, ledger.at(file)
         is_old = is_of_format_1(inputs, file)
         if suc:
@@ -81,9 +81,10 @@ def check_summaries(
         _compare(stored, first_pass, [], here)
         found = as_object(stored.get("methods"))
         here.require("summary", "the methods are not the run's", set(found) == set(methods))
-        for method, totals in methods.items():
+        for method, later in methods.items():
             slacks = {} if is_old else slack_totals(markets[method])
-            _compare(found.get(method), totals | slacks, [], ledger.at(file, method))
+            totals = market_totals(markets[method]) | slacks | later
+            _compare(found.get(method), totals, [], ledger.at(file, method))
         if file == "summary.json":
             for option, value in inputs.settings.content.items():
                 same = as_object(stored.get("settings")).get(option) == value

@@ -19,7 +19,8 @@ _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 # Most of these MIPs are small or tight, and plain branching ends them several times sooner than
 # HiGHS's defaults do. One that outlasts its share of nodes starts again with all of HiGHS's tools.
 import os
-_PLAIN_WORK = float(os.environ.get("PW",4e11))  # nodes × nonzeros²
+
+_PLAIN_WORK = float(os.environ.get("PW", 4e11))  # nodes × nonzeros²
 _SMALL = 20_000  # nonzeros, under which presolve costs more than it saves
 _THOROUGH = {"mip_pscost_minreliable": 0}
 _PLAIN = {

@@ -86,7 +86,7 @@ def cautions(statistics: dict[str, Any], settings: Settings) -> list[str]:
     if never := [method for method, count in shed_days.items() if not count]:
         chance = 1 - (1 - statistics["confidence"]) ** (1 / days)
         said.append(
-            f"No load was shed under {_listed(never)} in real time, but {days} days cannot rule "
+            f"No load was shed in real time under {_listed(never)}, but {days} days cannot rule "
             f"out shedding on up to {100 * chance:.2g}% of days, which those intervals leave out."
         )
     if settings.realization_file:

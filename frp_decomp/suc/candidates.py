@@ -11,7 +11,9 @@ from frp_decomp.suc.search import Candidate, Search, candidates_of, dbg
 
 _DIVE_GAP = 0.25  # as a share of the gap to prove
 _FAR = 0.01  # up to this, a wider gap so far allows a looser dive
-_ROUNDINGS = eval(os.environ.get("RO", "(0.5, 0.2, 0.7)"))  # a dive for each: the fraction from which it rounds a count up
+_ROUNDINGS = eval(
+    os.environ.get("RO", "(0.5, 0.2, 0.7)")
+)  # a dive for each: the fraction from which it rounds a count up
 _MOST_CANDIDATES = 3  # evaluated in a round
 _LEAST_SAVING = 0.1  # as a share of the gap to prove
 
@@ -46,7 +48,9 @@ def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
     box = counts.around(relaxed.values, [*near, *disputed]) if disputed else None
 
     def find(master: Master, up_from: float | None) -> list[Candidate]:
-        import time; t = time.process_time()
+        import time
+
+        t = time.process_time()
         if up_from is not None:
             found = dive(master, gap, search.deadline, near, up_from, box)
         elif box and not search.needs_dives:

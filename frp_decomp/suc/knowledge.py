@@ -107,7 +107,9 @@ class Knowledge:
                 chosen.append(index)
         in_all = cost - self.grid.fleet.commitment_cost(is_on).sum() - self.value_at(is_on)
         import os
-        if os.environ.get("V"): print("   learnt share", sum(missed[i] for i in chosen) / in_all, len(chosen))
+
+        if os.environ.get("V"):
+            print("   learnt share", sum(missed[i] for i in chosen) / in_all, len(chosen))
         return chosen if sum(missed[i] for i in chosen) > _CONCENTRATED * in_all else []
 
     def _set_apart(self, episodes: list[Episode]) -> None:

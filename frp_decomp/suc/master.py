@@ -131,7 +131,8 @@ class Master(LazyModel):
 
     def _variations(self, is_on: Bools) -> Iterator[Bools]:
         classes = self.counts.classes
-        if os.environ.get("NOS"): return
+        if os.environ.get("NOS"):
+            return
         for group in classes.like_groups()[:_VARIED_GROUPS]:
             units = np.concatenate([classes.members[c] for c in group])
             hours_on = is_on[units].sum(axis=1)

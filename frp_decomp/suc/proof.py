@@ -33,7 +33,9 @@ def branch(search: Search) -> list[Candidate]:
     proof = state.proof = state.proof or ProofState([Node(state.lower_bound)], gains)
 
     def explore(master: Master, nodes: list[Node]) -> _Explored:
-        tree = Tree(master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4), state.incumbent)
+        tree = Tree(
+            master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4), state.incumbent
+        )
         tree.explore(_WORK, search.deadline)
         return _Explored(
             tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:])

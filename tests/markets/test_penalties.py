@@ -46,6 +46,6 @@ def test_day_ahead_shed_and_surplus_are_told_everywhere(tmp_path):
     assert "sheds 15.00 MWh of load in hour 1;" in done.stderr
     assert "dumps 10.00 MWh of surplus in hour 2;" in done.stderr
     assert ["damc-given", "15.00", "10.00"] in [line.split() for line in done.stdout.splitlines()]
-    assert "No load was shed under damc-given in real time" in done.stdout
+    assert "No load was shed in real time under damc-given" in done.stdout
     assert "Day-ahead shed and surplus" in (out / "report.html").read_text()
     assert frp.audit_run(out).passed
