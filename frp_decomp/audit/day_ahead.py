@@ -61,7 +61,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     check_bus_prices(case, day, lmp[None], recomputed.line_room, ledger)
     check_unit_prices(case, day, lmp[None], less_reserves(case, day, room), ledger)
     if not archive.is_of_first_rules:
-        is_met = ~(frp.shortfall > 0).any(axis=0)
+        is_met = frp.shortfall.max(axis=0) <= 0
         check_next_megawatt(case, day, lmp[None], is_met, ledger)
     check_dc_prices(case, day, lmp[None], ledger)
     check_load_prices(case, day, lmp[None], ledger)

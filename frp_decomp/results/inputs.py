@@ -81,8 +81,8 @@ def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: S
     case, settings, about = inputs.case, inputs.settings, manifest["case"]
     if Path(case.source).resolve() != (folder / "case.json").resolve():
         case = with_earlier_frp_penalty(case, manifest["sha256"])
-        warnings = tuple(dict.fromkeys(inputs.warnings + case.warnings))
-        return replace(inputs, case=case, warnings=warnings)
+        told = tuple(dict.fromkeys(inputs.warnings + case.warnings))
+        return replace(inputs, case=case, warnings=told)
     origins: dict[str, Any] = {}
     for name in ("scenario", "realization"):
         path, copy = getattr(settings, f"{name}_file"), folder / f"{name}s.npz"

@@ -66,6 +66,10 @@ def test_minimum_downtime_holds_at_the_end_of_the_horizon():
     assert cost == pytest.approx(500 + 500 + 1500)
 
 
+def duals(problem, rows):
+    return np.array(problem.lp.highs.getSolution().row_dual)[problem.matrix.rows(rows)]
+
+
 def test_duals_are_the_prices_of_the_worked_example(solver):
     lines = [line("b1", "b2"), line("b2", "b3"), line("b1", "b3", 50)]
     load = {"b1": [0, 0], "b2": [0, 0], "b3": [90, 30]}
@@ -74,9 +78,9 @@ def test_duals_are_the_prices_of_the_worked_example(solver):
     assert best_of(problem)[0] == pytest.approx(1800)  # duals must survive a MIP before
     assert problem.relax((is_on, is_on)).objective == pytest.approx(1800)
     (balance,) = problem.balances
-    assert problem.matrix.duals(balance.balance_rows) == pytest.approx([10, 10])
+    assert duals(problem, balance.balance_rows) == pytest.approx([10, 10])
     # One more MW on the line moves 3 MW from 30 to 10 $/MWh.
-    assert problem.matrix.duals([row for *_, row in balance.limit_rows]) == pytest.approx([-60, 0])
+    assert duals(problem, [row for *_, row in balance.limit_rows]) == pytest.approx([-60, 0])
 
 
 def test_duals_match_those_of_the_lp_class(solver):
@@ -86,11 +90,12 @@ def test_duals_match_those_of_the_lp_class(solver):
     problem = problem_of(case, net_load, solver)
     problem.relax((is_on, is_on))
     (balance,) = problem.balances
-    price = np.tile(problem.matrix.duals(balance.balance_rows), (grid.buses, 1))
+    price = np.tile(duals(problem, balance.balance_rows), (grid.buses, 1))
     for row, t, constraint in balance.limit_rows:
-        price[:, t] += grid.network.factors[row] * problem.matrix.duals([constraint])
-    expected = grid.lmp(dispatch(grid, is_on, net_load).price)
-    assert grid.lmp(2 * price) == pytest.approx(expected, abs=1e-3)
+        price[:, t] += grid.network.factors[row] * duals(problem, [constraint])
+    penalty = grid.balance_penalty.repeat(2)
+    expected = np.minimum(dispatch(grid, is_on, net_load).price, penalty)
+    assert np.minimum(2 * price, penalty) == pytest.approx(expected, abs=1e-3)
     assert np.ptp(expected, axis=0).max() > 1, "no congestion to check"
 
 

@@ -54,7 +54,7 @@ def congested():
 
 def test_a_worked_example_without_a_stochastic_pass_and_with_one_realization(congested):
     names = {chart.name for chart in charts(congested)}
-    assert names == {*ALWAYS, "shed-load", "lines"}
+    assert names == {*ALWAYS, "day-ahead-shed", "shed-load", "lines"}
     lmp = panels(congested, "real-time-lmp")["Mean over the realizations"]
     assert steps(lmp, "damc-wo") == about(np.repeat([10, (10 + 30) / 2, (10 + 1000) / 2], 4))
     assert lmp.marks[0].x == about(np.arange(13) / 4)

@@ -24,6 +24,11 @@ def test_a_full_line_prices_the_pocket_on_any_size_of_system(buses):
     assert real_time.lmp[0, :, 0] == expected
 
 
+def test_it_does_so_with_another_mip_solver(cbc):
+    market = frp.clear_day_ahead(frp.load_case(pocket(3)), frp.Settings(solver=cbc))
+    assert market.lmp[:, 0] == about([10, 100, 10])
+
+
 def test_more_load_at_other_buses_does_not_hide_a_full_line():
     # One more MW at b2 overloads b1-b2. One at b1 or b3 does not: b3's own unit serves it.
     lines = [line("b1", "b2", 20), line("b2", "b3"), line("b1", "b3")]
