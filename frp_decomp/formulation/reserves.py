@@ -88,7 +88,7 @@ class ReserveProducts:
         return awards
 
     def _response(self, limit: float, g: int, t: int, per_hour: int) -> Any:
-        """The most of a reserve and the faster ones: the ramp in its response time, if the unit runs.
+        """The most of a reserve and the faster ones: the ramp in its response time, while on.
 
         The ceilings imply the rest at any whole commitment, but not at a fractional one.
         """

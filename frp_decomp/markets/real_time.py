@@ -149,4 +149,5 @@ def _joined(pieces: Sequence[RealTimeResult]) -> RealTimeResult:
         for field in fields(RealTimeResult)
         if field.name not in ("_operation", "_rules")
     }
-    return RealTimeResult(_operation=Operation.joined([p._operation for p in pieces]), **arrays)
+    operation = Operation.joined([piece._operation for piece in pieces])
+    return RealTimeResult(_operation=operation, _rules=RULES, **arrays)

@@ -27,6 +27,7 @@ class Margins:
             np.where(optimum.value >= upper - AT_BOUND, 0, np.inf),
         )
         self._has_changed_bounds = False
+        self._at_bound: tuple[Ints, Ints] | None = None  # basic: (places in the basis, variables)
         self.duals = [optimum.dual[optimum.columns :]]  # [row], of each basis in turn
         self._read_basis()
 
@@ -82,7 +83,7 @@ class Margins:
     def _read_basis(self) -> None:
         basic = self._optimum.basic()
         place = np.flatnonzero((self._cone[0][basic] == 0) | (self._cone[1][basic] == 0))
-        self._at_bound: tuple[Ints, Ints] | None = place, basic[place]
+        self._at_bound = place, basic[place]
 
     def _basis_holds(self, rows: Ints, shifts: Floats) -> Bools:
         """[change]: whether it pushes no basic variable through a bound."""
