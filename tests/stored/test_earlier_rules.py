@@ -1,5 +1,6 @@
 """A run of format 1 that goes on under today's rules holds results of both."""
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -34,6 +35,21 @@ def test_it_passes_the_audit_wherever_it_was_stopped(folder, missing):
     assert falls < -1
     required = result.day_ahead["damc"].frp_requirement[0, 0]
     assert required == pytest.approx(falls if missing == AFTER_THE_PASS else 0)
+
+
+def test_its_pieces_of_real_time_are_not_mixed_with_todays(folder):
+    before = frp.load_run(folder)
+    market = before.day_ahead["damc"]
+    key = hashlib.sha256(market.commitment.tobytes() + market.storage_level.tobytes()).hexdigest()
+    piece = f"checkpoint/real_time/{key[:16]}-0-2"
+    (folder / piece).parent.mkdir()
+    shutil.copy(folder / "real_time/damc.npz", folder / f"{piece}.npz")
+    with SavedRun(folder).arrays(piece) as arrays:
+        arrays["lmp"][:] = 0
+    (folder / "summary.json").unlink()
+    case = frp.load_case(folder / "case.json")
+    result = frp.run_study(case, before.settings, out=folder, resume=True)
+    assert result.real_time["damc"].lmp.any()
 
 
 def test_only_a_market_of_the_first_rules_may_cut_its_requirement_at_0(folder):
