@@ -91,7 +91,7 @@ class Evaluator:
         """Episodes must be worth over `least` $, where stored energy is valued at `worth`."""
         grid, found, cuts, own_pieces = self.grid, [], [], []
         with self.world.working("evaluation"):
-            base = self._warm_start(is_on)
+            base = self.warm_start(is_on)
             for piece, conditions in self._own_tasks():
                 days = self._dispatch(base, conditions)
                 prices = Prices(grid, is_on, conditions, days)
@@ -124,7 +124,7 @@ class Evaluator:
         """Dispatch only the centroids. Each scenario gets the worth of stored energy of its own."""
         grid, found = self.grid, []
         with self.world.working("evaluation"):
-            base = self._warm_start(is_on)
+            base = self.warm_start(is_on)
             for centroid in self.world.tasks.each(self.world.share(list(self.centroids))):
                 prices = Prices(grid, is_on, centroid[None], self._dispatch(base, centroid[None]))
                 found.append((vectors_of(prices), prices.worth[0]))
@@ -135,7 +135,7 @@ class Evaluator:
         """By parity. They take a dispatch of their own."""
         grid, found = self.grid, []
         with self.world.working("evaluation"):
-            base = self._warm_start(is_on)
+            base = self.warm_start(is_on)
             for piece, conditions in self._own_tasks():
                 starts = span_starts(self.system_net_load[piece], grid.hours)
                 found.append(span_cuts(grid, is_on, conditions, base.copy(), starts))
@@ -157,7 +157,7 @@ class Evaluator:
         lp = base.copy()
         return [lp.solve(scenario, self.grid.fleet.initial_extra) for scenario in conditions]
 
-    def _warm_start(self, is_on: Bools) -> DispatchLP:
+    def warm_start(self, is_on: Bools) -> DispatchLP:
         """The LP solved at the mean conditions. It depends on nothing that was evaluated before."""
         if self._last_start and np.array_equal(self._last_start[0], is_on):
             return self._last_start[1]

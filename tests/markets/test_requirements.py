@@ -12,7 +12,7 @@ def test_the_steepest_step_of_any_scenario_is_scaled_to_an_hour():
     served = np.array([[100, 103, 101, 101, 111, 110], [100, 99, 103, 96, 97, 90.0]])
     # Steps by hour: (3, −2 | 0, 10 | −1) and (−1, 4 | −7, 1 | −7).
     required = from_served_net_load(served, hours=3)
-    assert required.up.tolist() == [8, 20, 0]
+    assert required.up.tolist() == [8, 20, -2]
     assert required.down.tolist() == [4, 14, 14]
 
 
@@ -45,3 +45,13 @@ def test_requirements_see_every_scenario_and_only_the_load_that_is_served():
     sample = frp.make_sample(case, settings, [[[20, 130]], [[130, 20]]])
     required = frp.suc_requirements(case, frp.solve_suc(case, sample, settings))
     assert (required.up, required.down) == (pytest.approx([160]), pytest.approx([160]))
+
+
+def test_a_negative_down_requirement_lets_a_unit_start_when_it_is_needed():
+    base = unit(power=[50], initial_power=50)
+    mid = unit(power=[40, 150], price=30, initial_status=-5)
+    case = frp.load_case(case_dict([50, 100], [base, mid]))
+    options = {"intervals_per_hour": 1, "methods": "damc", "suc": "ef"}
+    result = frp.run_study(case, frp.Settings(sigma=0, scenarios=1, realizations=1, **options))
+    assert result.summary["requirements"] == {"up": [50, 0], "down": [-50, 0]}
+    assert result.summary["methods"]["damc"]["total_cost"] == pytest.approx(1000 + 50 * 30)

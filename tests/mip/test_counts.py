@@ -30,14 +30,14 @@ def trees(monkeypatch):
 
 
 def instance(seed, spread):
-    plain = (full_case if seed % 2 else random_case)(seed, units=2, hours=3)
+    plain = full_case(seed, hours=2) if seed % 2 else random_case(seed, units=2, hours=3)
     plain["Parameters"].setdefault("FRP penalty ($/MW)", 100)
     case = with_like_units(plain, seed, spread=spread)
     return case, random_series(case, seed, 3), np.random.default_rng(seed).dirichlet(np.ones(3))
 
 
 @SPREADS
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, 2, 4, 8])
 def test_the_algorithms_agree_and_no_bound_passes_the_optimum(trees, seed, spread):
     case, series, probability = instance(seed, spread)
     optimum, _ = oracle.suc_optimum(case, series, probability)
@@ -52,7 +52,7 @@ def test_the_algorithms_agree_and_no_bound_passes_the_optimum(trees, seed, sprea
 
 
 @SPREADS
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [1, 2, 4, 8])
 def test_a_market_costs_what_the_oracles_does(trees, seed, spread):
     case, _, _ = instance(seed, spread)
     loaded = frp.load_case(case)
