@@ -20,7 +20,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.readers.json_fields import Fields
 from frp_decomp.readers.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 AFTER_SUC = ("damc", "damc-nf", "damc-capped", "suc")  # the methods that need the stochastic pass
 WITHOUT_FRP = ("damc-wo", "suc")
 GIVEN = "damc-given"
@@ -59,8 +59,9 @@ def read_inputs(folder: Path) -> Inputs:
     if not os.path.isfile(folder / "run.json"):  # noqa: PTH113 (Path's raises on overlong names)
         raise InputError(f"{folder}: holds no run (run.json is missing)")
     manifest = read_object(folder / "run.json")
-    if (version := whole(manifest, "format_version")) != FORMAT_VERSION:
-        manifest.fail("format_version", f"is {version}, and this release audits {FORMAT_VERSION}")
+    if not 1 <= (version := whole(manifest, "format_version")) <= FORMAT_VERSION:
+        cause = f"is {version}, and this release audits 1 to {FORMAT_VERSION}"
+        manifest.fail("format_version", cause)
     if not (folder / "summary.json").exists():
         raise InputError(f"{folder}: the run is not finished; continue it with --resume")
     settings, case = manifest.section("settings"), read_case(folder / "case.json")

@@ -20,7 +20,7 @@ from frp_decomp.readers.ucjl_writer import ucjl_text
 from frp_decomp.settings import OptionError, Settings, all_methods
 from frp_decomp.uncertainty.sample import Sample
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _LIBRARIES = ("highspy", "mpi-sppy", "mpi4py", "numpy", "pyomo", "scikit-learn", "scipy")
 
 
