@@ -3,22 +3,27 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
 from frp_decomp.readers.json_fields import Translated
+from frp_decomp.readers.matpower_polynomial import Misfit, describe
+from frp_decomp.readers.matpower_ramp import ramp_columns, read_ramp
 from frp_decomp.readers.matpower_reserves import zonal_reserves
 from frp_decomp.readers.matpower_rows import Row, rows_of
 from frp_decomp.readers.matpower_syntax import Assignment, read_assignments
 from frp_decomp.readers.matpower_unit import (
-    DEFAULT_RAMP,
+    MOST_SEGMENTS,
+    Cost,
     dispatchable_load,
-    stated_ramp,
+    read_cost,
     thermal_unit,
 )
 from frp_decomp.readers.series_tables import read_load_shape
@@ -34,14 +39,22 @@ _LOAD_SHAPE = (
 )
 _ISOLATED = 4
 _ENDS = {"Source bus": "F_BUS", "Target bus": "T_BUS"}
+# What format 1 stored otherwise, for a polynomial and for ramp columns that disagree.
+_OF_POLYNOMIALS = (
+    *("Production cost curve (MW)", "Production cost curve ($)", "Price-sensitive loads"),
+    *("Initial status (h)", "Initial power (MW)"),  # which are derived from the costs
+)
+_OF_RAMPS = tuple(f"{kind} limit (MW)" for kind in ("Ramp up", "Ramp down", "Startup", "Shutdown"))
 
 
 def read_matpower(path: Path, name: str, ignore: Collection[str], load_shape: Path | None) -> Case:
     shape, warnings = np.array(_LOAD_SHAPE) / 100, list[str]()
     if load_shape:
         shape, warnings = read_load_shape(load_shape)
-    content = _Reader(read_text(path, warnings), str(path), ignore, warnings).content(shape)
-    return read_ucjl(content, name, str(path), ignore, warnings)
+    reader = _Reader(read_text(path, warnings), str(path), ignore, warnings)
+    case = read_ucjl(reader.content(shape), name, str(path), ignore, warnings)
+    corrected = _OF_POLYNOMIALS * bool(reader.misfits) + _OF_RAMPS * reader.has_several_ramps
+    return replace(case, _corrected_keys=corrected)
 
 
 class _Reader:
@@ -51,6 +64,9 @@ class _Reader:
         self.source, self.ignore, self.warnings = source, ignore, warnings
         self.unread = read_assignments(text, source)
         self.notes: dict[str, list[str]] = defaultdict(list)  # the elements that each is about
+        self.examples: dict[str, str] = {}  # by note, what it means for its first element
+        self.misfits: list[tuple[str, Misfit]] = []
+        self.has_several_ramps = False
         self.isolated: set[str] = set()
         self.flexible_loads: dict[str, Any] = {}
         self.generator_rows = 0
@@ -75,7 +91,13 @@ class _Reader:
             "Reserves": self._reserves(units),
         }
         self.warnings += [f"{assignment.place}: not used" for assignment in self.unread.values()]
-        self.warnings += [f"{self.source}: {some(n)}: {note}" for note, n in self.notes.items()]
+        if self.misfits:
+            curved, misfits = zip(*self.misfits, strict=True)
+            self.notes[describe(list(misfits))] = list(dict.fromkeys(curved))
+        self.warnings += [
+            f"{self.source}: {some(names)}: {note}{self.examples.get(note, '')}"
+            for note, names in self.notes.items()
+        ]
         return content
 
     def _take(self, field: str) -> Assignment:
@@ -115,29 +137,53 @@ class _Reader:
         if len(costs) not in (len(rows), 2 * len(rows)):  # a second half prices reactive power
             raise InputError(f"{section.place}: has {len(costs)} rows for {len(rows)} generators")
         self.generator_rows = len(rows)
+        # Each segment of a load counts towards the limit on their number.
+        loads = sum(row.number("GEN_STATUS") > 0 > row.number("PMIN") for row in rows)
+        load_segments = min(MOST_SEGMENTS, limits.UNITS // max(loads, 1))
         for number, (row, cost) in enumerate(zip(rows, costs, strict=False), start=1):
             name = f"g{number}"
             if not self._in_service(name, row, "GEN_STATUS", "GEN_BUS"):
                 continue
             most = row.number("PMAX", least=row.number("PMIN"))
             if row.number("PMIN") < 0:
-                self._add_load(name, row, cost, buses)
+                self._add_load(name, row, cost, buses, load_segments)
             elif most == 0:
                 self.notes["PMAX allows no output, so left out"].append(name)
             if most <= 0:
                 continue
-            units[name] = thermal_unit(row, cost)
-            if stated_ramp(row) is None:
-                self.notes[f"no ramp rate; {DEFAULT_RAMP:.0%} of PMAX an hour is used"].append(name)
+            curve = self._cost(name, cost, max(row.number("PMIN"), 0.0), most, MOST_SEGMENTS)
+            units[name] = thermal_unit(row, cost, curve, self._ramp(name, row))
             if cost.number("SHUTDOWN"):
                 self.notes["the SHUTDOWN cost is not used"].append(name)
         return units
 
-    def _add_load(self, name: str, row: Row, cost: Row, buses: Translated) -> None:
+    def _cost(self, name: str, row: Row, low: float, high: float, most_segments: int) -> Cost:
+        curve = read_cost(row, low, high, most_segments)
+        if curve.misfit:
+            self.misfits.append((name, curve.misfit))
+        return curve
+
+    def _ramp(self, name: str, row: Row) -> float:
+        ramp = read_ramp(row)
+        self.has_several_ramps |= len(ramp_columns(row)) > 1
+        if ramp.doubt:
+            self.notes[ramp.doubt].append(name)
+        if ramp.evidence:
+            self.examples.setdefault(ramp.doubt, f". For {name!r}, {ramp.evidence}")
+        return ramp.rate
+
+    def _add_load(
+        self, name: str, row: Row, cost: Row, buses: Translated, most_segments: int
+    ) -> None:
         if "price-sensitive-loads" in self.ignore:
             self.flexible_loads[name] = {}
             return
-        blocks = dispatchable_load(row, cost)
+        curve = self._cost(
+            name, cost, row.number("PMIN"), min(row.number("PMAX"), 0.0), most_segments
+        )
+        blocks = dispatchable_load(row, curve, self.warnings)
+        if ramp_columns(row) or cost.number("STARTUP"):
+            self.notes["below 0 MW, the ramp rate and the STARTUP cost are not used"].append(name)
         for number, block in enumerate(blocks, start=1):
             self.flexible_loads[f"{name}.{number}" if len(blocks) > 1 else name] = block
         if row.number("PMAX") < 0:

@@ -2,18 +2,18 @@
 
 import itertools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from frp_decomp import limits
 from frp_decomp.grid.checks import convex_hull
 from frp_decomp.readers.json_fields import Translated
+from frp_decomp.readers.matpower_polynomial import Misfit, breakpoints, misfit
 from frp_decomp.readers.matpower_rows import Row
 from frp_decomp.readers.ucjl_load import DEMAND, REVENUE
 
-DEFAULT_RAMP = 0.5  # of PMAX, in an hour
-_SEGMENTS = 5  # of a curved polynomial
-_RAMP_MINUTES = {"RAMP_30": 30, "RAMP_10": 10, "RAMP_AGC": 1}
+MOST_SEGMENTS = limits.CURVE_POINTS - 1
 _COLUMNS = {
     "Bus": "GEN_BUS",
     "Production cost curve (MW)": "PMIN to PMAX",
@@ -21,31 +21,35 @@ _COLUMNS = {
 }
 
 
-def stated_ramp(gen: Row) -> float | None:
-    """MW/h, from the longest period that the row gives."""
-    rates = (gen.number(name, least=0) * 60 / minutes for name, minutes in _RAMP_MINUTES.items())
-    return next(filter(None, rates), None)
+@dataclass(frozen=True)
+class Cost:
+    power: list[float]  # MW
+    cost: list[float]  # $/h
+    misfit: Misfit | None = None
 
 
-def thermal_unit(gen: Row, gencost: Row) -> Translated:
-    low = max(gen.number("PMIN"), 0.0)
-    high = gen.number("PMAX", least=low)
-    power, cost = _curve(gencost, low, high)
-    ramp = stated_ramp(gen) or DEFAULT_RAMP * high
+def thermal_unit(gen: Row, gencost: Row, curve: Cost, ramp: float) -> Translated:
     fields = {
         "Bus": gen.bus("GEN_BUS"),
-        "Production cost curve (MW)": power,
-        "Production cost curve ($)": cost,
+        "Production cost curve (MW)": curve.power,
+        "Production cost curve ($)": curve.cost,
         "Startup costs ($)": [gencost.number("STARTUP", least=0)],
     }
     limited = {f"Ramp {way} limit (MW)": ramp for way in ("up", "down")}
-    limited |= {f"{way} limit (MW)": max(low, ramp) for way in ("Startup", "Shutdown")}
+    limited |= {f"{way} limit (MW)": max(curve.power[0], ramp) for way in ("Startup", "Shutdown")}
     return Translated(gen.place, _COLUMNS, fields | (limited if ramp < math.inf else {}))
 
 
-def dispatchable_load(gen: Row, gencost: Row) -> list[Translated]:
+def dispatchable_load(gen: Row, curve: Cost, warnings: list[str]) -> list[Translated]:
     """A price-sensitive load for each segment of the cost below 0 MW, the most valued first."""
-    power, cost = convex_hull(*_curve(gencost, gen.number("PMIN"), min(gen.number("PMAX"), 0.0)))
+    power, cost = convex_hull(curve.power, curve.cost)
+    with np.errstate(all="ignore"):
+        lowered = np.max(curve.cost - np.interp(curve.power, power, cost))
+    if lowered > 1e-6:
+        warnings.append(
+            f"{gen.place}: its row of gencost: not convex below 0 MW; its convex hull is used, "
+            f"which is up to {lowered:.4g} $/h lower"
+        )
     names = {"Bus": "GEN_BUS", REVENUE: "its row of gencost"}
     return [
         Translated(
@@ -61,7 +65,8 @@ def dispatchable_load(gen: Row, gencost: Row) -> list[Translated]:
     ][::-1]
 
 
-def _curve(gencost: Row, low: float, high: float) -> tuple[list[float], list[float]]:
+def read_cost(gencost: Row, low: float, high: float, most_segments: int = MOST_SEGMENTS) -> Cost:
+    """From `low` to `high` MW, which are on the same side of 0."""
     model = gencost.whole("MODEL")
     if model not in (1, 2):
         gencost.fail("MODEL", f"must be 1 (piecewise linear) or 2 (polynomial), not {model}")
@@ -69,13 +74,11 @@ def _curve(gencost: Row, low: float, high: float) -> tuple[list[float], list[flo
         f"{gencost.place}: NCOST", gencost.whole("NCOST"), limits.CURVE_POINTS, "terms"
     )
     with np.errstate(all="ignore"):  # a cost that overflows is refused as not finite
-        return (_piecewise if model == 1 else _polynomial)(gencost, low, high)
-
-
-def _polynomial(gencost: Row, low: float, high: float) -> tuple[list[float], list[float]]:
-    terms = [gencost.number("COST", offset=i) for i in range(gencost.whole("NCOST"))]
-    power = np.unique(np.linspace(low, high, _SEGMENTS + 1 if any(terms[:-2]) else 2))
-    return power.tolist(), np.polyval(terms, power).tolist()
+        if model == 1:
+            return Cost(*_piecewise(gencost, low, high))
+        terms = [gencost.number("COST", offset=i) for i in range(gencost.whole("NCOST"))]
+        power = breakpoints(terms, low, high, most_segments)
+        return Cost(power.tolist(), np.polyval(terms, power).tolist(), misfit(terms, power))
 
 
 def _piecewise(gencost: Row, low: float, high: float) -> tuple[list[float], list[float]]:

@@ -1,7 +1,8 @@
 """PGLib-UC's JSON format. docs/formats.md has the table of fields."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from frp_decomp import limits
@@ -28,6 +29,11 @@ _LISTED = {
 }
 _THERMAL = _COPIED | {key: " > ".join(place) for key, place in _LISTED.items()}
 _THERMAL["Must run? / Commitment status"] = "must_run"
+# Of each limit at a switch, the ramp that binds in the same hour.
+_RAMP_AT = {
+    "Startup limit (MW)": "Ramp up limit (MW)",
+    "Shutdown limit (MW)": "Ramp down limit (MW)",
+}
 _RANGE = {
     "Minimum power (MW)": "power_output_minimum",
     "Maximum power (MW)": "power_output_maximum",
@@ -68,8 +74,17 @@ def read_pglib_uc(
     demand = {"Load (MW)": root.series("demand", hours)}
     reserve = {"Type": "spinning", "Amount (MW)": root.series("reserves", hours, 0.0, least=0)}
     reserves = {_RESERVE: reserve} if any(reserve["Amount (MW)"]) else {}
+    notes, lowered = defaultdict(list), False
     for unit in thermal.content:
         generators[unit]["Reserve eligibility"] = list(reserves)
+        cuts = _ramp_at_switches(generators[unit])
+        lowered |= any(cuts.values())
+        held_back = cuts["Shutdown limit (MW)"] if reserves and "reserves" not in ignore else 0
+        for note, size in _departures(generators[unit], held_back):
+            notes[note].append((unit, size))
+    for note, sizes in notes.items():
+        place = f"{thermal.where(None)} ({some([unit for unit, _ in sizes])})"
+        warnings.append(f"{place}: {note.format(max(size for _, size in sizes))}")
     translated = {
         "Parameters": {"Time horizon (h)": hours, **DEFAULT_PENALTIES},
         "Buses": {_BUS: demand},
@@ -79,7 +94,38 @@ def read_pglib_uc(
     warnings += [f"{source}: top level: the key {key!r} is not used" for key in root.unread()]
     for (place, key), owners in unused.items():
         warnings.append(f"{place} ({some(owners)}): the key {key!r} is not used")
-    return read_ucjl(translated, name, source, ignore, warnings)
+    case = read_ucjl(translated, name, source, ignore, warnings)
+    return replace(case, _corrected_keys=tuple(_RAMP_AT)) if lowered else case
+
+
+def _ramp_at_switches(unit: Translated) -> dict[str, float]:
+    """Lower the start-up and shutdown limits to the minimum plus a ramp; return by how many MW.
+
+    PGLib-UC ramps the output above the minimum in every hour, and that is 0 while a unit is off.
+    """
+    power, cuts = unit["Production cost curve (MW)"], dict.fromkeys(_RAMP_AT, 0.0)
+    for limit, ramp in _RAMP_AT.items():
+        reach = power[0] + max(unit[ramp], 0)  # a negative ramp is refused under its own name
+        if (cut := min(unit[limit], power[-1]) - reach) > 1e-9:
+            unit[limit], cuts[limit] = reach, cut
+    return cuts
+
+
+def _departures(unit: Translated, held_back: float) -> Iterator[tuple[str, float]]:
+    """(sentence, size) of each way in which the unit is not as in PGLib-UC's model."""
+    if held_back:
+        note = (
+            "in the hour before a stop, ramp_down_limit limits reserve as well as output, so a "
+            "unit can hold up to {:,.4g} MW less than in PGLib-UC's model"
+        )
+        yield note, held_back
+    lags, costs = unit["Startup delays (h)"], unit["Startup costs ($)"]
+    if lags[0] > max(unit["Minimum downtime (h)"], 1) and costs[-1] > costs[0]:
+        note = (
+            "a stop shorter than the first lag has the first start-up cost, where PGLib-UC's "
+            "model charges the last, up to ${:,.2f} more"
+        )
+        yield note, costs[-1] - costs[0]
 
 
 def _thermal(fields: Fields) -> Translated:
@@ -97,12 +143,14 @@ def _thermal(fields: Fields) -> Translated:
         power[point] = limit
     on = _switch(fields, "unit_on_t0")
     held, other = ("time_up_t0", "time_down_t0")[:: 1 if on else -1]
-    hours = fields.whole(held, fields.get(held), least=1)
+    hours = fields.number(held)
+    if hours <= 0:
+        fields.fail(held, f"must be positive, as unit_on_t0 is {on:d}")
     if fields.number(other, 0.0):
         fields.fail(other, f"must be 0, as unit_on_t0 is {on:d}")
     unit["Initial status (h)"] = hours if on else -hours
     unit |= {"Bus": _BUS, "Must run?": _switch(fields, "must_run")}
-    return Translated(fields.where(None), _THERMAL, unit)
+    return Translated(fields.where(None), _THERMAL | {"Initial status (h)": held}, unit)
 
 
 def _renewable(fields: Fields) -> Translated:

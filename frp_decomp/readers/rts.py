@@ -14,7 +14,7 @@ from frp_decomp.readers.rts_reserves import read_reserves
 from frp_decomp.readers.rts_series import Pointers, Series
 from frp_decomp.readers.rts_storage import storage_unit
 from frp_decomp.readers.rts_tables import Row, find, read_rows
-from frp_decomp.readers.rts_unit import thermal_unit
+from frp_decomp.readers.rts_unit import has_rounded_times, thermal_unit
 from frp_decomp.readers.ucjl import DEFAULT_PENALTIES, read_ucjl
 from frp_decomp.readers.ucjl_contingencies import EMERGENCY_LIMIT
 from frp_decomp.readers.ucjl_names import some
@@ -65,6 +65,12 @@ class _Reader:
         if idle:
             place = f"{self._path('gen.csv')} ({some(idle)})"
             self.warnings.append(f"{place}: PMax MW is 0, so left out")
+        thermal = [name for name in generators if name not in self.availability]
+        if rounded := [name for name in thermal if has_rounded_times(units[name])]:
+            self.warnings.append(
+                f"{self._path('gen.csv')} ({some(rounded)}): minimum times and start times are "
+                "rounded up to whole hours"
+            )
         lines = self._named("branch.csv", "UID")
         dc_lines = self._named("dc_branch.csv", "UID", optional=True)
         buses = self._buses()

@@ -5,6 +5,7 @@ import math
 from frp_decomp.readers.json_fields import Translated
 from frp_decomp.readers.rts_tables import Row
 
+_STATES = ("Hot", "Warm", "Cold")
 _COLUMNS = {
     "Bus": "Bus ID",
     "Production cost curve (MW)": "Output_pct",
@@ -39,6 +40,13 @@ def thermal_unit(row: Row, warnings: list[str]) -> Translated:
     return Translated(row.place, _COLUMNS, fields)
 
 
+def has_rounded_times(row: Row) -> bool:
+    """A start time within the minimum downtime is passed by every start, whole or not."""
+    up, down = (row.number(f"Min {way} Time Hr") for way in ("Up", "Down"))
+    starts = [row.number(f"Start Time {state} Hr", 0) for state in _STATES]
+    return any(time % 1 for time in (up, down, *(start for start in starts if start > down)))
+
+
 def _curve(row: Row) -> tuple[list[float], list[float]]:
     low = row.number("PMin MW", least=0)
     high = row.number("PMax MW", least=low)
@@ -62,7 +70,7 @@ def _startup_costs(row: Row, min_downtime: int) -> dict[int, float]:
     """By hours off. Where two categories begin in the same hour, the colder holds."""
     price, fixed = row.number("Fuel Price $/MMBTU"), row.number("Non Fuel Start Cost $", least=0)
     costs = {}
-    for state in ("Hot", "Warm", "Cold"):
+    for state in _STATES:
         time, heat = f"Start Time {state} Hr", f"Start Heat {state} MBTU"
         if row.has(time) or row.has(heat):
             delay = max(min_downtime, math.ceil(row.number(time, least=0)))

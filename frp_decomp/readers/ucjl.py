@@ -28,6 +28,7 @@ from frp_decomp.readers.ucjl_reserves import (
     reserve_names,
 )
 from frp_decomp.readers.ucjl_storage import read_storage_unit
+from frp_decomp.readers.ucjl_times import FIXED, STATUS, has_fractional_status
 from frp_decomp.readers.ucjl_unit import read_thermal_unit
 
 # What --ignore can list, and where the format keeps it.
@@ -101,6 +102,7 @@ class _Reader:
             place = f"{section} ({some(owners)})" if owners else section
             why = ": line limits are hard" * (key == "Flow limit penalty ($/MW)")
             self.warnings.append(f"{self.root.source}: {place}: the key {key!r} is not used{why}")
+        fractional = any(map(has_fractional_status, self.thermal.values()))
         return Case(
             name=name,
             source=self.root.source,
@@ -112,6 +114,7 @@ class _Reader:
             given_frp=given_frp,
             ignored=ignored,
             warnings=tuple(self.warnings),
+            _corrected_keys=(STATUS, FIXED) if fractional else (),
         )
 
     def _penalty(self, key: str, default: float) -> tuple[float, ...]:

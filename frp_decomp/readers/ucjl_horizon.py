@@ -28,8 +28,12 @@ class Horizon:
         by_hour = np.reshape(values, (*np.shape(values)[:-1], self.hours, self.per_hour))
         if (by_hour == by_hour[..., :1]).all():
             return by_hour[..., 0]
-        self.warnings.append(f"{where}: varies within an hour; its {merge.__name__} there is used")
-        return merge(by_hour, axis=-1)
+        merged = merge(by_hour, axis=-1)
+        text = f"{where}: varies within an hour; its {merge.__name__} there is used"
+        if by_hour.dtype != bool:
+            text += f", which is up to {np.abs(by_hour - merged[..., None]).max():,.4g} off"
+        self.warnings.append(text)
+        return merged
 
     def series(
         self,

@@ -1,7 +1,6 @@
 """One thermal unit of a UnitCommitment.jl case."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -10,9 +9,10 @@ from frp_decomp.grid.system import Curve, ThermalUnit
 from frp_decomp.readers.json_fields import Fields
 from frp_decomp.readers.ucjl_horizon import Horizon
 from frp_decomp.readers.ucjl_initial import at_rest
+from frp_decomp.readers.ucjl_times import read_times
 
 _POWER, _COST = "Production cost curve (MW)", "Production cost curve ($)"
-_DELAYS, _STARTUP = "Startup delays (h)", "Startup costs ($)"
+_MOST_HOURS = 12  # that a warning lists
 
 
 def read_thermal_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> ThermalUnit:
@@ -21,54 +21,45 @@ def read_thermal_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> 
             math.inf if fields.get(key, None) == math.inf else fields.number(key, math.inf, least=0)
         )
 
-    def duration(key: str) -> int:
-        return max(1, _hours(fields, key, fields.get(key, 1), horizon))
-
-    hours, per_hour, curves = horizon.hours, horizon.per_hour, _cost_curves(fields, horizon)
-    delays = [_hours(fields, _DELAYS, delay, horizon) for delay in fields.items(_DELAYS, [1])]
-    startup_costs = [fields.checked(_STARTUP, c, least=0) for c in fields.items(_STARTUP, [0])]
-    if len(delays) != len(startup_costs):
-        fields.fail(_STARTUP, f"has {len(startup_costs)} values, but {_DELAYS!r} has {len(delays)}")
+    curves = _cost_curves(fields, horizon)
     unit = ThermalUnit(
         name=name,
         bus=bus,
         curves=curves,
-        startup_delays=tuple(delays),
-        startup_costs=tuple(startup_costs),
-        min_uptime=duration("Minimum uptime (h)"),
-        min_downtime=duration("Minimum downtime (h)"),
-        ramp_up=limit("Ramp up limit (MW)") * per_hour,
-        ramp_down=limit("Ramp down limit (MW)") * per_hour,
+        ramp_up=limit("Ramp up limit (MW)") * horizon.per_hour,
+        ramp_down=limit("Ramp down limit (MW)") * horizon.per_hour,
         startup_limit=limit("Startup limit (MW)"),
         shutdown_limit=limit("Shutdown limit (MW)"),
-        initial_status=_initial_status(fields, horizon),
         initial_power=_initial_power(fields, curves[0]),
-        fixed_status=_fixed_status(fields, hours, per_hour),
+        **read_times(fields, horizon),
     )
     for field, cause in unit_conflicts(at_rest(unit)):
         fields.fail(field, cause)
+    if changes := _minimum_changes(unit):
+        horizon.warnings.append(f"{fields.where(_POWER)}: {changes}")
     return unit
 
 
-def _hours(fields: Fields, key: str, value: Any, horizon: Horizon, least: float = 0) -> int:
-    """Commitments are hourly, so a time in shorter steps is rounded away from 0."""
-    hours = fields.checked(key, value, least)
-    if horizon.per_hour == 1 or hours == round(hours):
-        return fields.whole(key, hours)
-    whole = int(math.copysign(math.ceil(abs(hours)), hours))
-    horizon.warnings.append(f"{fields.where(key)}: {hours:g} is read as {whole} whole hours")
-    return whole
-
-
-def _initial_status(fields: Fields, horizon: Horizon) -> int:
-    key = "Initial status (h)"
-    if fields.get(key, None) is None:
-        fields.refuse_misspelling(key)
-        return 0
-    status = _hours(fields, key, fields.get(key), horizon, least=-math.inf)
-    if status == 0:
-        fields.fail(key, "must be positive (hours on) or negative (hours off)")
-    return status
+def _minimum_changes(unit: ThermalUnit) -> str | None:
+    """Why the unit's output may move by more than its ramp limits, if so."""
+    minima = [curve.power[0] for curve in unit.curves]
+    changes = {
+        hour + 1: minima[hour] - minima[hour - 1]
+        for hour in range(1, len(minima))
+        if abs(minima[hour] - minima[hour - 1]) > 1e-9
+        and False not in unit.fixed_status[hour - 1 : hour + 1]
+    }
+    if not changes or unit.ramp_up == unit.ramp_down == math.inf:
+        return None
+    hour = max(changes, key=lambda hour: abs(changes[hour]))
+    others = [str(other) for other in changes if other != hour]
+    listed = ", ".join(others[:_MOST_HOURS]) + ", ..." * (len(others) > _MOST_HOURS)
+    also = f" (and changes in hour{'s' * (len(others) > 1)} {listed})" if others else ""
+    return (
+        f"the minimum {'rises' if changes[hour] > 0 else 'falls'} by {abs(changes[hour]):g} MW in "
+        f"hour {hour}{also}. Ramp limits hold only for output above the minimum, so the unit moves "
+        "by that much on top of them"
+    )
 
 
 def _initial_power(fields: Fields, curve: Curve) -> float:
@@ -108,18 +99,3 @@ def _convex(fields: Fields, curve: Curve) -> Curve:
         fields.fail(_POWER, "must rise from one point to the next")
     power, cost = convex_hull([x for x, _ in points], [y for _, y in points])
     return Curve(tuple(power), tuple(cost))
-
-
-def _fixed_status(fields: Fields, hours: int, per_hour: int) -> tuple[bool | None, ...]:
-    must_run = fields.flags("Must run?", hours * per_hour)
-    status = fields.flags("Commitment status", hours * per_hour)
-    fixed = []
-    for hour in range(hours):
-        steps = slice(hour * per_hour, (hour + 1) * per_hour)
-        on, off = True in must_run[steps] + status[steps], False in status[steps]
-        if on and off:
-            fields.fail(
-                "Must run? / Commitment status", f"ask for both on and off in hour {hour + 1}"
-            )
-        fixed.append(on if on or off else None)
-    return tuple(fixed)

@@ -47,7 +47,7 @@ def refusal(path):
         (G1 + "Startup costs ($)", [1], "has 1 values, but"),
         (G1 + "Startup costs ($)", [9, 1], "must not fall"),
         (G1 + "Startup delays (h)", [2, 2], "must rise"),
-        (G1 + "Minimum uptime (h)", 1.5, "whole number"),
+        (G1 + "Minimum uptime (h)", -1.5, "at least 0"),
         (G1 + "Ramp up limit (MW)", -1, "at least 0"),
         (G1 + "Ramp down limit (MW)", NAN, "not NaN"),
         (G1 + "Startup limit (MW)", 5, "below the unit's minimum power of 10"),

@@ -37,8 +37,10 @@ def test_the_network_has_taps_ratings_and_only_what_is_in_service(read):
 
 def test_costs_and_ramps(read):
     quadratic, piecewise = read().system.units
-    assert quadratic.curves[0].power == (20, 40, 60, 80, 100, 120)
-    assert quadratic.curves[0].cost == pytest.approx((290, 610, 1010, 1490, 2050, 2690))
+    power, cost = np.array(quadratic.curves[0].power), quadratic.curves[0].cost
+    assert (power[0], power[-1]) == (20, 120)
+    assert cost == pytest.approx(0.1 * power**2 + 10 * power + 50)
+    assert np.interp([30, 70, 110], power, cost) == pytest.approx([440, 1240, 2360], rel=1e-3)
     assert piecewise.curves[0] == Curve((0, 10, 50, 80, 100), (0, 400, 2000, 3500, 4500))
     assert (quadratic.startup_costs, piecewise.startup_costs) == ((300,), (0,))
     assert (quadratic.ramp_up, piecewise.ramp_up, piecewise.startup_limit) == (90, 50, 50)
