@@ -17,6 +17,7 @@ from frp_decomp.readers.samples import read_sample
 from frp_decomp.results import files
 from frp_decomp.results.claim import Claim, locked
 from frp_decomp.results.folder import MANIFEST, SAMPLES, RunFolder
+from frp_decomp.results.format_1 import as_begun
 from frp_decomp.results.inputs import (
     Inputs,
     as_recorded,
@@ -53,7 +54,9 @@ def new_job(
         store = Store() if out is None else RunFolder(out)
 
         def begin() -> Inputs:
-            inputs = gather_inputs(case, settings)
+            inputs = gather_inputs(
+                as_begun(case, RunFolder(out)) if out and resume else case, settings
+            )
             if not isinstance(store, RunFolder):
                 return inputs
             held.enter_context(locked(store.path))
@@ -121,7 +124,7 @@ def _reopen(
     progress: Progress,
     overwrite: bool,
 ) -> Inputs:
-    manifest, case, before = run.manifest(), run.case(), run.settings()
+    manifest, case, before = run.manifest(), as_begun(run.case(), run), run.settings()
     inputs = _stored_inputs(run, case, before, changes)
     settings = inputs.settings
     if stage == "day_ahead" and has_stochastic_pass(settings):

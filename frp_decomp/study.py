@@ -1,6 +1,7 @@
 """The whole method, from case to settlement."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from frp_decomp.grid.system import Case
@@ -39,4 +40,5 @@ def finish(job: Job) -> StudyResult:
         days = job.real_time(markets)  # parallel
         result = job.settle(suc, markets, days)
     job.report(result)
-    return result
+    # A new study of the result's case must not inherit an old run's rules.
+    return replace(result, case=replace(result.case, _is_format_1=False))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from frp_decomp.audit.case import stacked
+from frp_decomp.audit.fields import whole
 from frp_decomp.audit.inputs import Inputs, Sample
 from frp_decomp.audit.schedule import Conditions
 
@@ -22,7 +23,12 @@ def sample_conditions(inputs: Inputs, sample: Sample) -> Conditions:
 
 def load_profile(inputs: Inputs) -> np.ndarray:
     """[bus, interval], MW."""
-    return _profile(inputs, inputs.case.load, -math.inf, math.inf)
+    load = inputs.case.load
+    if whole(inputs.manifest, "format_version") == 1:  # whose loads could cross zero
+        return _profile(inputs, load, -math.inf, math.inf)
+    floor = np.where(load.min(axis=1, keepdims=True) < 0, -math.inf, 0)
+    ceiling = np.where(load.max(axis=1, keepdims=True) > 0, math.inf, 0)
+    return _profile(inputs, load, floor, ceiling)
 
 
 def renewable_profile(inputs: Inputs, field: str) -> np.ndarray:
@@ -32,7 +38,7 @@ def renewable_profile(inputs: Inputs, field: str) -> np.ndarray:
 
 
 def _profile(
-    inputs: Inputs, series: np.ndarray, floor: float, ceiling: float | np.ndarray
+    inputs: Inputs, series: np.ndarray, floor: float | np.ndarray, ceiling: float | np.ndarray
 ) -> np.ndarray:
     (rows, steps), intervals = series.shape, inputs.case.hours * inputs.per_hour
     parts = math.lcm(steps, intervals) // steps

@@ -15,6 +15,7 @@ import numpy as np
 from frp_decomp._version import __version__
 from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
+from frp_decomp.readers.profile_warnings import profile_warnings
 from frp_decomp.readers.samples import make_realizations, make_scenarios
 from frp_decomp.readers.ucjl_writer import ucjl_text
 from frp_decomp.settings import OptionError, Settings, all_methods
@@ -32,6 +33,11 @@ class Inputs:
     realizations: Sample
     warnings: tuple[str, ...]
 
+    @property
+    def format_version(self) -> int:
+        """A run stays in the format that it began in, which decides the rules of its numbers."""
+        return 1 if self.case._is_format_1 else FORMAT_VERSION
+
 
 def gather_inputs(case: Case, settings: Settings) -> Inputs:
     """Read and check the samples. The settings come back with the samples' true sizes."""
@@ -39,6 +45,7 @@ def gather_inputs(case: Case, settings: Settings) -> Inputs:
     _require_fresh_samples(case, settings)
     scenarios, realizations = make_scenarios(case, settings), make_realizations(case, settings)
     warnings = [*case.warnings, *scenarios._warnings, *realizations._warnings]
+    warnings += profile_warnings(case, settings)
     if np.ptp(realizations.probability) > 1e-12:
         warnings.append(
             f"{settings.realization_file}: probability: not used; every realization counts once"
@@ -121,7 +128,7 @@ def describe(inputs: Inputs) -> dict[str, Any]:
     """The content of `run.json`, before any job is added to it."""
     case = inputs.case
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": inputs.format_version,
         "case": {"name": case.name, "source": case.source, "ignored": list(case.ignored)},
         "settings": inputs.settings.model_dump(mode="json"),
         "sha256": {

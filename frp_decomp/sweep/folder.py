@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from frp_decomp.errors import InputError
+from frp_decomp.grid.system import Case
 from frp_decomp.results import files, stopping_rules
 from frp_decomp.results.folder import MANIFEST as RUN_MANIFEST
 from frp_decomp.results.folder import RunFolder
+from frp_decomp.results.format_1 import in_format_1
 from frp_decomp.results.inputs import FORMAT_VERSION
 from frp_decomp.results.own_files import OwnFiles
 from frp_decomp.results.resuming import describe_change
@@ -103,8 +105,22 @@ class SweepFolder:
                 raise ValueError("it varies something that is no option")
         return axes, runs
 
+    def format_version(self) -> int:
+        """That in which the sweep began."""
+        if not files.is_taken(path := self.path / MANIFEST):
+            return FORMAT_VERSION
+        with files.understanding(path):
+            return int(files.read_json(path)["format_version"])
+
+    def as_begun(self, case: Case) -> Case:
+        """All runs follow the rules that the sweep began with, so that its table has one set."""
+        if not files.is_taken(self.path / MANIFEST) or self.format_version() > 1:
+            return case
+        runs = map(self.run, self.read_plan()[1])
+        return in_format_1(case, (run for run in runs if (run.path / RUN_MANIFEST).is_file()))
+
     def write_plan(self, axes: Axes, runs: dict[str, Identity]) -> None:
-        content = {"format_version": FORMAT_VERSION, "vary": axes, "runs": runs}
+        content = {"format_version": self.format_version(), "vary": axes, "runs": runs}
         self.claim(MANIFEST)
         self.own.write_json(MANIFEST, content)
 

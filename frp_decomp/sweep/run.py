@@ -29,13 +29,17 @@ def run_sweep(
         raise InputError(f"--task: the sweep has the tasks 1-{len(names)}, not {task}")
     mine = names if task is None else [names[task - 1]]
 
+    def as_begun(point: Point) -> tuple[Case, Settings]:
+        case, settings = study(point)
+        return folder.as_begun(case) if resume else case, settings
+
     def work_on(name: str) -> None:
         progress.stage(f"Run {names.index(name) + 1} of {len(names)}: {label(every[name])}")
-        case, settings = world.on_root(lambda: study(every[name]))
+        case, settings = world.on_root(lambda: as_begun(every[name]))
         run_study(case, settings, out=folder.run(name).path, resume=True, progress=progress)
 
     with world.ending_together():
-        world.on_root(lambda: _enter(folder, study, axes, mine, resume))
+        world.on_root(lambda: _enter(folder, as_begun, axes, mine, resume))
         finished = world.on_root(lambda: collect(folder, plot=False).finished)
         for name in mine:
             if name not in finished:

@@ -34,7 +34,7 @@ class HistoricalSample(DrawnSample):
                 np.full(days, capacities(case)[series - self._buses]) if is_renewable else None
             )
             outcome, forecast = (
-                resample(values[chosen, column], case.hours, settings, capacity)
+                resample(values[chosen, column], case, settings, capacity)
                 for values in (history.outcome, history.forecast)
             )
             self._past_errors[:, column] = outcome - forecast

@@ -16,13 +16,13 @@ def hourly_mean(values: Floats, hours: int) -> Floats:
 
 def mean_profile(case: Case, settings: Settings) -> Floats:
     """[series, interval], MW: the buses' loads, then the renewables' availability."""
-    load = resample(case.load, case.hours, settings)
-    return np.vstack([load, resample(case.availability, case.hours, settings, capacities(case))])
+    load = resample(case.load, case, settings)
+    return np.vstack([load, resample(case.availability, case, settings, capacities(case))])
 
 
 def minimum_profile(case: Case, settings: Settings) -> Floats:
     """[renewable, interval], MW."""
-    return resample(case.renewable_minimum, case.hours, settings, capacities(case))
+    return resample(case.renewable_minimum, case, settings, capacities(case))
 
 
 def mean_conditions(case: Case, settings: Settings) -> Floats:
@@ -41,26 +41,37 @@ def capacities(case: Case) -> Floats:
 
 
 def resample(
-    values: Floats, hours: int, settings: Settings, capacity: Floats | None = None
+    values: Floats, case: Case, settings: Settings, capacity: Floats | None = None
 ) -> Floats:
     """[series, step] to [series, interval], keeping the energy of each hour.
 
-    With a `capacity` [series], a step's shape is flattened as far as it takes to stay between 0
-    and that.
+    A step's shape is flattened as far as it takes to stay between 0 and a renewable's `capacity`
+    [series], or else to keep the sign of a load that never changes sign.
     """
-    given, wanted = values.shape[1] // hours, settings.intervals_per_hour
+    hours, wanted = case.hours, settings.intervals_per_hour
+    given = values.shape[1] // hours
     if not len(values):
         return np.zeros((0, hours * wanted))
     parts = math.lcm(given, wanted) // given
     fine = _refine(values, parts, settings.profile == "linear")
+    level, fine = values[:, :, None], fine.reshape(*values.shape, parts)
     if capacity is not None:
-        level = values[:, :, None]
-        shape = fine.reshape(*values.shape, parts) - level
-        room = np.where(shape < 0, level, capacity[:, None, None] - level)
-        kept = np.minimum(room, np.abs(shape)) / np.maximum(np.abs(shape), 1e-300)
-        kept = np.where(shape == 0, 1, kept).min(axis=2, keepdims=True)
-        fine = np.clip(level + kept * shape, 0, capacity[:, None, None])
+        fine = _flattened(fine, level, 0, capacity[:, None, None])
+    elif not case._is_format_1:
+        floor = np.where((level >= 0).all(axis=1, keepdims=True), 0, -np.inf)
+        ceiling = np.where((level <= 0).all(axis=1, keepdims=True), 0, np.inf)
+        crosses = ((fine < floor) | (fine > ceiling)).any(axis=2, keepdims=True)
+        fine = np.where(crosses, _flattened(fine, level, floor, ceiling), fine)
     return fine.reshape(len(fine), hours * wanted, -1).mean(axis=2)
+
+
+def _flattened(fine: Floats, level: Floats, floor: Floats | float, ceiling: Floats) -> Floats:
+    """[series, step, part], drawn towards each step's `level` until it is within the limits."""
+    shape = fine - level
+    room = np.where(shape < 0, level - floor, ceiling - level)
+    kept = np.minimum(room, np.abs(shape)) / np.maximum(np.abs(shape), 1e-300)
+    kept = np.where(shape == 0, 1, kept).min(axis=2, keepdims=True)
+    return np.clip(level + kept * shape, floor, ceiling)
 
 
 def _refine(load: Floats, parts: int, linear: bool) -> Floats:
