@@ -10,7 +10,7 @@ import numpy as np
 
 from frp_decomp.errors import FrpDecompError
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.markets.day_ahead import market_gap
+from frp_decomp.log import log_warnings
 from frp_decomp.markets.methods import clear_method
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.markets.real_time import simulate
@@ -18,7 +18,7 @@ from frp_decomp.markets.settlement import settle_units
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
 from frp_decomp.report import write_report
-from frp_decomp.results import findings, statistics, summary
+from frp_decomp.results import findings, stage_warnings, statistics, summary
 from frp_decomp.results.inputs import Inputs
 from frp_decomp.results.store import Store
 from frp_decomp.results.study_result import StudyResult
@@ -30,7 +30,6 @@ from frp_decomp.suc.state import SearchState, SucResult
 from frp_decomp.uncertainty.profile import mean_conditions
 
 Markets = dict[str, DayAheadResult]
-_GAP_ROUNDING = 1e-5
 
 
 class Job:
@@ -70,12 +69,8 @@ class Job:
                 suc = run_suc(self.grid, sample, self.settings, self.world, self._end_round, state)
             about = self.summary(suc)
             self.world.on_root(lambda: self.store.save_suc(suc, about))
-        if suc and suc.status == "time_limit":
-            self._warn(
-                f"the stochastic pass stopped at its time limit with a gap of {suc.gap:.3%}; "
-                "the study goes on with its best commitment"
-            )
         if suc:
+            self._warn(*stage_warnings.of_suc(suc))
             self._replicate(suc)
         return suc
 
@@ -117,12 +112,7 @@ class Job:
                 markets |= zip(missing, self.world.map("day_ahead", clear, missing), strict=True)
         cleared = {method: market for method, market in markets.items() if market}
         for method, market in cleared.items():
-            if market.gap > market_gap(self.settings) + _GAP_ROUNDING:
-                self._warn(
-                    f"{method}: the day-ahead market stopped at --market-time-limit with a gap of "
-                    f"{market.gap:.3%}; the study goes on with its best commitment"
-                )
-            self._warn(*findings.penalty_prices(self.case, method, market))
+            self._warn(*stage_warnings.of_market(self.case, method, market, self.settings))
         result = self.result(suc, cleared)
         self.world.on_root(lambda: store.save_clearing(result))
         return cleared
@@ -143,7 +133,7 @@ class Job:
             result = self.result(suc, markets, real_time=days, settlements=settlements)
             for method, totals in result.summary["methods"].items():
                 totals |= summary.of_days(days[method], settlements[method])
-            found = statistics.of_settlements(settlements, self.settings)
+            found = statistics.of_settlements(settlements, self.settings, self.case.hours)
             found["cautions"] += findings.prices_at_a_kink(self.case, days)
             result.summary["statistics"] = found
             self.world.on_root(lambda: self.store.save_details(result))
@@ -168,7 +158,7 @@ class Job:
         if cause := self.world.on_root(write):
             warning = f"the results are saved, but not the report: {cause}"
             result.summary["warnings"].append(warning)
-            self.progress.warning(warning)
+            self._warn(warning)
 
     def result(self, suc: SucResult | None, markets: Markets, **later: Any) -> StudyResult:
         methods = {method: summary.of_market(market) for method, market in markets.items()}
@@ -213,6 +203,7 @@ class Job:
         self.progress.iteration(state.history[-1])
 
     def _warn(self, *warnings: str) -> None:
+        log_warnings(warning for warning in warnings if warning not in self.case._logged)
         for warning in warnings:
             self._warnings.append(warning)
             self.progress.warning(warning)

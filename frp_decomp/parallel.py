@@ -17,6 +17,7 @@ import numpy as np
 
 from frp_decomp._arrays import Floats
 from frp_decomp.errors import FrpDecompError, InputError
+from frp_decomp.launcher import is_alone_in_slurm_shell, is_typed_in_slurm_shell
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -175,6 +176,8 @@ def _attempt(function: Callable[[], Any]) -> tuple[Any, InputError | None]:
 @functools.cache
 def get_world() -> World:
     try:
+        if is_typed_in_slurm_shell():
+            raise ImportError  # MPI would wait for the step's other tasks, whose shells have ended
         from mpi4py import MPI
     except (ImportError, RuntimeError):
         # mpi-sppy falls back on one rank after an ImportError only.
@@ -203,7 +206,7 @@ def require_matching_launcher(world: World) -> None:
     # The innermost launcher first: mpiexec may itself have started its helpers through srun.
     names = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
     name = next((name for name in names if os.environ.get(name, "").isdecimal()), None)
-    if name is None or world.size > 1 or int(os.environ[name]) <= 1:
+    if name is None or world.size > 1 or int(os.environ[name]) <= 1 or is_alone_in_slurm_shell():
         return
     started = f"the launcher started {os.environ[name]} tasks ({name})"
     if world.communicator is None:

@@ -45,7 +45,7 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     scenarios: int = Field(default=100, ge=1, description="Scenarios of the stochastic pass.")
-    realizations: int = Field(default=50, ge=1, description="Days simulated in real time.")
+    realizations: int = Field(default=50, ge=1, description="Horizons simulated in real time.")
     seed: int = Field(default=0, ge=0, description="Seed of both samples.")
     scenario_file: Path | None = Field(
         default=None, description="Your own scenarios (.csv, .xlsx or .npz)."

@@ -13,6 +13,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.formulation.problem import require_solver
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
+from frp_decomp.log import log_warnings
 from frp_decomp.markets.day_ahead import Offer, clear
 from frp_decomp.markets.methods import band
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
@@ -21,6 +22,7 @@ from frp_decomp.markets.requirements import Requirements, from_served_net_load
 from frp_decomp.markets.settlement import settle_units
 from frp_decomp.parallel import World, get_world, require_matching_launcher
 from frp_decomp.progress import Progress
+from frp_decomp.results import stage_warnings
 from frp_decomp.settings import Settings
 from frp_decomp.suc.solve import run_suc
 from frp_decomp.suc.state import SucResult
@@ -50,9 +52,13 @@ def solve_suc(
     _require_fit("scenarios", scenarios, case, settings)
     with computing(settings) as world:
         show = on_root_only(progress, world).iteration
-        return run_suc(
+        suc = run_suc(
             Grid(case.system), scenarios, settings, world, lambda state: show(state.history[-1])
         )
+    for warning in stage_warnings.of_suc(suc):
+        log_warnings([warning])
+        on_root_only(progress, world).warning(warning)
+    return suc
 
 
 def suc_requirements(case: Case, suc: SucResult) -> Requirements:
@@ -98,7 +104,9 @@ def clear_day_ahead(
             )
         offer = Offer(requirements, floor, ceiling)
     with computing(settings) as world:
-        return world.on_root(lambda: clear(Grid(case.system), conditions, offer, settings))
+        market = world.on_root(lambda: clear(Grid(case.system), conditions, offer, settings))
+    log_warnings(stage_warnings.of_market(case, "clear_day_ahead", market, settings))
+    return market
 
 
 def simulate_real_time(

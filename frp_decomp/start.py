@@ -11,6 +11,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.formulation.problem import solver_version
 from frp_decomp.grid.system import Case
 from frp_decomp.job import Job
+from frp_decomp.log import log_warnings
 from frp_decomp.parallel import World, get_world
 from frp_decomp.progress import Progress
 from frp_decomp.readers.samples import read_sample
@@ -89,6 +90,7 @@ def _resume(claim: Claim, world: World, progress: Progress) -> Inputs:
         manifest["settings"] = plan.settings.model_dump(mode="json")
         manifest["jobs"] = [*earlier["jobs"], _job(plan.settings, world)]
         notices = notices + claim.go_on(manifest, plan.redo_from)
+    log_warnings(notices)
     for notice in notices:
         progress.warning(notice)
     return claim.inputs

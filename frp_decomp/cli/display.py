@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from frp_decomp.cli.stopping import speaks
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.progress import Iteration, Progress
 
 if TYPE_CHECKING:
@@ -85,12 +86,12 @@ class Terminal(Progress):
     def realizations(self, done: int, total: int) -> None:
         if sys.stderr.isatty():
             bar = "#" * (_BAR_WIDTH * done // total)
-            sys.stderr.write(f"\r  [{bar:-<{_BAR_WIDTH}}] {done} of {total} days")
+            sys.stderr.write(f"\r  [{bar:-<{_BAR_WIDTH}}] {done} of {total} realizations")
             sys.stderr.flush()
             self._bar_is_open = True
         elif 5 * done // total > self._fifths_shown:
             self._fifths_shown = 5 * done // total
-            self._say(f"  {done} of {total} days")
+            self._say(f"  {done} of {total} realizations")
 
     def _say(self, line: str) -> None:
         self._close_bar()
@@ -123,7 +124,7 @@ def results(summary: dict[str, Any], folder: Path | None) -> None:
             days = summary["settings"]["realizations"]
             print(f"\nAll but the day-ahead cost are sums over {days} realizations.")
     if statistics := summary.get("statistics"):
-        _statistics(statistics)
+        _statistics(statistics, HorizonWords.of_summary(summary).span)
     print(f"Saved in {folder}")
 
 
@@ -136,13 +137,13 @@ def _totals(methods: dict[str, Any], columns: dict[str, tuple[str, str, str]]) -
     _table(rows)
 
 
-def _statistics(statistics: dict[str, Any]) -> None:
+def _statistics(statistics: dict[str, Any], span: str) -> None:
     def cell(estimate: dict[str, Any], form: str) -> str:
         mean, low, high = (_number(form, estimate[key]) for key in ("mean", "low", "high"))
         return mean if estimate["low"] is None else f"{mean} ({low} to {high})"
 
     if statistics["realizations"] > 1:
-        print(f"\nMeans per day, with {statistics['confidence']:.0%} confidence intervals:")
+        print(f"\nMeans per {span}, with {statistics['confidence']:.0%} confidence intervals:")
         rows = [["  method", *(title for title, _ in _PER_DAY.values())]]
         for method, own in statistics["per_day"].items():
             rows.append([f"  {method}", *(cell(own[m], form) for m, (_, form) in _PER_DAY.items())])

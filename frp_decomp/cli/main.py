@@ -6,6 +6,7 @@ import sys
 
 from frp_decomp.cli import stopping
 from frp_decomp.errors import FrpDecompError, InputError
+from frp_decomp.log import not_logged
 
 
 def main() -> None:
@@ -20,7 +21,8 @@ def main() -> None:
     from frp_decomp.cli.commands import app
 
     try:
-        app(prog_name="frp-decomp")
+        with not_logged():
+            app(prog_name="frp-decomp")
     except (FrpDecompError, OSError, MemoryError) as error:
         if stopping.speaks():
             print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)

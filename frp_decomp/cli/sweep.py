@@ -9,6 +9,8 @@ import typer
 from frp_decomp.cli import display, stopping
 from frp_decomp.cli.options import CASE_OPTIONS, given, read_request, with_settings
 from frp_decomp.errors import InputError
+from frp_decomp.horizon_words import HorizonWords
+from frp_decomp.log import not_logged
 from frp_decomp.settings import Settings
 from frp_decomp.sweep import plan
 
@@ -71,7 +73,7 @@ def run_with_flags(
     study = _study(case, axes, flags)
     from frp_decomp.sweep.run import run_sweep
 
-    with display.Terminal() as progress:
+    with not_logged(), display.Terminal() as progress:
         collected = run_sweep(study, axes, out, resume=resume, task=task, progress=progress)
         for warning in collected.warnings if stopping.speaks() else ():
             progress.warning(warning)
@@ -116,7 +118,8 @@ def _show(collected: "Collected", out: Path) -> None:
         lines.append([*map(plan.shown, key), str(len(rows)), *means])
     print()
     display._table(lines)
-    print("\nMeans per day, over the realizations and seeds.")
+    span = HorizonWords.of_all(row["hours"] for row in collected.rows).span
+    print(f"\nMeans per {span}, over the realizations and seeds.")
     if warned := {row["run"] for row in collected.rows if row["warnings"]}:
         print(f"Runs with warnings, which their reports list: {len(warned)}")
     print(f"{len(collected.finished)} of {collected.planned} runs are finished. Saved in {out}")

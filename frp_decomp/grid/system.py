@@ -175,6 +175,7 @@ class Case:
     warnings: tuple[str, ...] = ()
     _scenarios: Scenarios | None = None
     _input_files: tuple[Path, ...] = ()  # that it was read from, so that no output replaces one
+    _logged: tuple[str, ...] = ()  # the warnings that a study need not log again
     _corrected_keys: tuple[str, ...] = ()  # of its case.json, which format 1 read otherwise
     _is_format_1: bool = False  # while a run of that format goes on, under the rules it began with
 

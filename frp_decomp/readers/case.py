@@ -10,6 +10,7 @@ from typing import Any
 
 from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
+from frp_decomp.log import log_warnings
 from frp_decomp.readers.json_fields import read_json_case
 from frp_decomp.readers.matpower import read_matpower
 from frp_decomp.readers.pglib_uc import is_pglib_uc, read_pglib_uc
@@ -41,7 +42,7 @@ def load_case(
     The formats are UnitCommitment.jl, RTS-GMLC, MATPOWER and PGLib-UC. `ignore` lists the kinds
     of element to leave out. `date` is the day of an RTS-GMLC folder, and `load_shape` a table for a
     MATPOWER file. The tables `forecast_file`, `bid_file` and `frp_file` replace the forecast, the
-    bid-in demand and the given FRP requirement of any case.
+    bid-in demand and the given FRP requirement of any case. Warnings are logged.
     """
     elements, path = _elements(ignore), None if isinstance(case, Mapping) else _path(case)
     source = "case" if isinstance(case, Mapping) else os.fspath(case)
@@ -72,7 +73,9 @@ def load_case(
         read = with_frp(read, Path(frp_file))
     given = [*_files_of(tables or path), load_shape, forecast_file, bid_file, frp_file]
     read = replace(read, _input_files=tuple(Path(file).absolute() for file in given if file))
-    return with_initial_conditions(read)  # last, so that they suit the forecast that is used
+    read = with_initial_conditions(read)  # last, so that they suit the forecast that is used
+    log_warnings(read.warnings)
+    return replace(read, _logged=read.warnings)
 
 
 def _path(case: str | os.PathLike[str]) -> Path:

@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
 from frp_decomp.limits import check_sample_size
+from frp_decomp.log import log_warnings
 from frp_decomp.readers.npz import NpzSample
+from frp_decomp.readers.profile_warnings import profile_warnings
 from frp_decomp.readers.sample_checks import (
     check_availability,
     check_availability_layout,
@@ -27,6 +29,20 @@ from frp_decomp.uncertainty.sample import ArraySample, Sample
 
 def make_scenarios(case: Case, settings: Settings) -> Sample:
     """The sample of the stochastic pass: `scenario_file`, the case's own, or `scenarios` draws."""
+    return _logged(scenarios_of(case, settings), case, settings)
+
+
+def make_realizations(case: Case, settings: Settings) -> Sample:
+    """The sample of real time: `realization_file`, or `realizations` draws."""
+    return _logged(realizations_of(case, settings), case, settings)
+
+
+def _logged(sample: Sample, case: Case, settings: Settings) -> Sample:
+    log_warnings([*sample._warnings, *profile_warnings(case, settings)])
+    return sample
+
+
+def scenarios_of(case: Case, settings: Settings) -> Sample:
     if case._scenarios and settings.scenario_file in (None, Path(case.source)):
         return own_scenarios(case, settings)
     if settings.scenario_file:
@@ -34,8 +50,7 @@ def make_scenarios(case: Case, settings: Settings) -> Sample:
     return _draw(case, settings, SCENARIO_STREAM, settings.scenarios, "--scenarios")
 
 
-def make_realizations(case: Case, settings: Settings) -> Sample:
-    """The sample of real time: `realization_file`, or `realizations` draws."""
+def realizations_of(case: Case, settings: Settings) -> Sample:
     if settings.realization_file:
         return read_sample(settings.realization_file, case, settings)
     return _draw(case, settings, REALIZATION_STREAM, settings.realizations, "--realizations")

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.report.chart import (
     Bars,
     Chart,
@@ -17,7 +18,7 @@ from frp_decomp.report.chart import (
     number,
 )
 from frp_decomp.report.colours import method_colour
-from frp_decomp.results.findings import penalty_prices
+from frp_decomp.results.findings import comparisons, penalty_prices
 from frp_decomp.results.study_result import StudyResult
 from frp_decomp.settings import band_level
 
@@ -48,9 +49,10 @@ _METHODS = {
 
 
 def section(result: StudyResult) -> Section:
-    statistics = result.summary["statistics"]
-    parts: list[Part] = [_means_table(statistics)]
-    for finding in statistics["findings"].values():
+    statistics, words = result.summary["statistics"], HorizonWords(result.case.hours)
+    parts: list[Part] = [_means_table(statistics, words.span)]
+    # Not the stored sentences, which in format 1 call any horizon a day.
+    for finding in comparisons(statistics, result.case.hours).values():
         lead, _, text = finding.partition(": ")
         parts.append(Finding(lead, text))
     if statistics["cautions"]:
@@ -59,14 +61,15 @@ def section(result: StudyResult) -> Section:
         for text in penalty_prices(result.case, method, market):
             parts.append(Finding("Penalty price", f"{text}.", is_warning=True))
     if statistics["differences"]:
-        parts.append(_differences(statistics))
-    parts += [_means(statistics), _split(statistics), _tails_table(statistics)]
+        parts.append(_differences(statistics, words.span))
+    parts += [_means(statistics, words.span), _split(statistics, words.span)]
+    parts.append(_tails_table(statistics, words.realization))
     if statistics["differences"]:
-        parts.append(_pairs_table(statistics))
+        parts.append(_pairs_table(statistics, words.span))
     return Section("Comparison", [*parts, _totals_table(result)])
 
 
-def _means_table(statistics: Statistics) -> Table:
+def _means_table(statistics: Statistics, span: str) -> Table:
     def cell(estimate: dict[str, Any], decimals: int) -> str:
         mean, low, high = (number(estimate[key], decimals) for key in ("mean", "low", "high"))
         return mean if estimate["low"] is None else f"{mean}\n{low} to {high}"
@@ -81,7 +84,7 @@ def _means_table(statistics: Statistics) -> Table:
     days = statistics["realizations"]
     intervals = f", with {statistics['confidence']:.0%} confidence intervals" * (days > 1)
     return Table(
-        title=f"Mean per day over {counted(days, 'realization')}{intervals}",
+        title=f"Mean per {span} over {counted(days, 'realization')}{intervals}",
         header=["Method", *(f"{title} ({unit})" for title, unit, _ in _MEASURES.values())],
         rows=rows,
         note="Payment is all that the units are paid, uplift included. Cost is what it takes to "
@@ -93,7 +96,7 @@ def _band(method: str) -> str:
     return f"FRP sized by a {band_level(method):g}% confidence band on net load"
 
 
-def _differences(statistics: Statistics) -> Chart:
+def _differences(statistics: Statistics, span: str) -> Chart:
     methods, panels = list(statistics["per_day"]), []
     for measure, (title, unit, _) in _MEASURES.items():
         markets = [method for method in methods if method != "suc" or len(methods) == 2]
@@ -106,7 +109,7 @@ def _differences(statistics: Statistics) -> Chart:
         panels.append(
             Panel(
                 title=f"{title} above {best}",
-                x_label=f"Difference ({unit}/day)",
+                x_label=f"Difference ({unit}/{span})",
                 marks=dots,
                 rows=methods,
                 from_zero=True,
@@ -128,12 +131,12 @@ def _differences(statistics: Statistics) -> Chart:
     )
 
 
-def _means(statistics: Statistics) -> Chart:
+def _means(statistics: Statistics, span: str) -> Chart:
     per_day = statistics["per_day"]
     panels = [
         Panel(
             title=title,
-            x_label=f"Mean ({unit}/day)",
+            x_label=f"Mean ({unit}/{span})",
             marks=[_dot(method, list(per_day), own[measure]) for method, own in per_day.items()],
             rows=list(per_day),
             from_zero=measure in ("uplift_usd", "shed_mwh"),
@@ -144,10 +147,14 @@ def _means(statistics: Statistics) -> Chart:
     if statistics["realizations"] > 1:
         caption = (
             f"With {statistics['confidence']:.0%} confidence intervals. These can overlap where "
-            "methods clearly differ, since a costly day is costly for all of them."
+            "methods clearly differ, since a costly realization is costly for all of them."
         )
     return Chart(
-        name="comparison", title="Means per day", caption=caption, panels=panels, has_legend=False
+        name="comparison",
+        title=f"Means per {span}",
+        caption=caption,
+        panels=panels,
+        has_legend=False,
     )
 
 
@@ -166,12 +173,12 @@ def _dot(method: str, methods: list[str], estimate: dict[str, Any], sign: int = 
     )
 
 
-def _split(statistics: Statistics) -> Chart:
+def _split(statistics: Statistics, span: str) -> Chart:
     split = statistics["payment_split"]
     panels = [
         Panel(
             title=title,
-            x_label="Mean payment ($/day)",
+            x_label=f"Mean payment ($/{span})",
             marks=[
                 Bars(
                     name=method,
@@ -197,7 +204,7 @@ def _split(statistics: Statistics) -> Chart:
     )
 
 
-def _tails_table(statistics: Statistics) -> Table:
+def _tails_table(statistics: Statistics, day: str) -> Table:
     rows = [
         [
             f"{title} ({unit})",
@@ -207,19 +214,23 @@ def _tails_table(statistics: Statistics) -> Table:
         for measure, (title, unit, decimals) in _MEASURES.items()
         for method, own in statistics["per_day"].items()
     ]
-    header = ["Measure", "Method", "Mean", "95th percentile", "Worst day"]
+    header = ["Measure", "Method", "Mean", "95th percentile", f"Worst {day}"]
     return Table(
-        title="95th percentile and worst day", header=header, rows=rows, text_columns=2, folded=True
+        title=f"95th percentile and worst {day}",
+        header=header,
+        rows=rows,
+        text_columns=2,
+        folded=True,
     )
 
 
-def _pairs_table(statistics: Statistics) -> Table:
+def _pairs_table(statistics: Statistics, span: str) -> Table:
     rows = []
     for pair in statistics["differences"]:
         title, unit, decimals = _MEASURES[pair["measure"]]
         rows.append(
             [
-                *(f"{title} ({unit}/day)", pair["method"], pair["baseline"], pair["verdict"]),
+                *(f"{title} ({unit}/{span})", pair["method"], pair["baseline"], pair["verdict"]),
                 *(number(pair[key], decimals) for key in ("mean", "low", "high")),
             ]
         )

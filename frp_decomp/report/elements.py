@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.report.chart import (
     Chart,
     Line,
@@ -131,7 +132,7 @@ def _with_level(panel: Panel, name: str, by_hour: np.ndarray) -> Panel:
 
 def _per_day(result: StudyResult, columns: Mapping[str, str]) -> Table:
     """`columns` has the titles of fields of the settlement."""
-    days = result.settings.realizations
+    days, span = result.settings.realizations, HorizonWords(result.case.hours).span
     rows = [
         [
             method,
@@ -139,4 +140,4 @@ def _per_day(result: StudyResult, columns: Mapping[str, str]) -> Table:
         ]
         for method, own in result.settlements.items()
     ]
-    return Table(title="Mean per day", header=["Method", *columns.values()], rows=rows)
+    return Table(title=f"Mean per {span}", header=["Method", *columns.values()], rows=rows)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from frp_decomp.grid.system import System
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.report.chart import Chart, Section, Table, bar_panel, number
 from frp_decomp.results.study_result import StudyResult
 
@@ -26,7 +27,7 @@ def section(result: StudyResult) -> Section | None:
     if not len(binding):
         return Section(title, ["No line limit has a price, day-ahead or in real time."])
 
-    drawn = binding[:_MOST_DRAWN]
+    drawn, span = binding[:_MOST_DRAWN], HorizonWords(system.hours).span
     names = [_name(system, *rows[row]) for row in drawn]
     caption = f"A limit binds when it has a price. Limits that ever bind: {len(binding):,}"
     if system.contingencies:
@@ -36,8 +37,8 @@ def section(result: StudyResult) -> Section | None:
     panels = [
         bar_panel(stage, unit, names, {method: own[drawn] for method, own in by_method.items()})
         for stage, unit, by_method in (
-            ("Day-ahead", "Time at the limit (h/day)", day_ahead),
-            ("Real time", "Mean time at the limit (h/day)", real_time),
+            ("Day-ahead", f"Time at the limit (h/{span})", day_ahead),
+            ("Real time", f"Mean time at the limit (h/{span})", real_time),
         )
     ]
     listed = [
@@ -55,8 +56,8 @@ def section(result: StudyResult) -> Section | None:
     table = Table(
         title="Each limit",
         header=[
-            *("Line", "Buses", "Method", "Day-ahead (h/day)"),
-            *("Highest day-ahead price ($/MWh)", "Real time (h/day)"),
+            *("Line", "Buses", "Method", f"Day-ahead (h/{span})"),
+            *("Highest day-ahead price ($/MWh)", f"Real time (h/{span})"),
         ],
         rows=listed,
         text_columns=3,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.report.chart import Chart, Section, Table, bar_panel, number
 from frp_decomp.results.study_result import StudyResult
 
@@ -18,9 +19,9 @@ _COLUMNS = {
 
 
 def section(result: StudyResult) -> Section:
-    case = result.case
+    case, span = result.case, HorizonWords(result.case.hours).span
     names = case.unit_names + case.renewable_names + case.storage_names
-    means = {  # by field and method: [unit], $ a day
+    means = {  # by field and method: [unit], $ over the horizon
         field: {m: getattr(own, field).mean(axis=0) for m, own in result.settlements.items()}
         for field in _COLUMNS
         if field != "reserve" or case.reserve_names
@@ -33,7 +34,7 @@ def section(result: StudyResult) -> Section:
     panels = [
         bar_panel(
             _COLUMNS[field],
-            "Mean ($/day)",
+            f"Mean ($/{span})",
             [names[unit] for unit in units],
             {method: own[units] for method, own in means[field].items()},
         )
@@ -51,7 +52,7 @@ def section(result: StudyResult) -> Section:
     )
     listed = largest("payment", _MOST_LISTED)
     table = Table(
-        title="Each unit, mean per day",
+        title=f"Each unit, mean per {span}",
         header=["Unit", "Method", *(f"{_COLUMNS[field]} ($)" for field in means)],
         rows=[
             [names[unit], method, *(number(own[method][unit]) for own in means.values())]

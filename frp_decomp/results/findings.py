@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from frp_decomp.grid.system import Case
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.settings import Settings
 
@@ -21,14 +22,15 @@ _FEW_EVENTS = 5
 _FEW_REPLICATIONS = 10
 
 
-def comparisons(statistics: dict[str, Any]) -> dict[str, str]:
+def comparisons(statistics: dict[str, Any], hours: int = 24) -> dict[str, str]:
     """By measure: the method with the lowest mean, and which others it cannot be told from."""
     if len(statistics["per_day"]) < 2:
         return {}
-    return {measure: f"{name}: {_ranking(statistics, measure)}" for measure, name in _NAMES.items()}
+    words = HorizonWords(hours)
+    return {key: f"{name}: {_ranking(statistics, key, words)}" for key, name in _NAMES.items()}
 
 
-def _ranking(statistics: dict[str, Any], measure: str) -> str:
+def _ranking(statistics: dict[str, Any], measure: str, words: HorizonWords) -> str:
     means = {method: own[measure]["mean"] for method, own in statistics["per_day"].items()}
     verdicts = {
         frozenset((row["method"], row["baseline"])): row["verdict"]
@@ -36,17 +38,17 @@ def _ranking(statistics: dict[str, Any], measure: str) -> str:
         if row["measure"] == measure
     }
     if set(verdicts.values()) == {"identical"}:
-        return "the same for all methods on every day."
+        return f"the same for all methods on every {words.realization}."
     ranked = [method for method in means if method != _YARDSTICK or len(means) == 2]
     best = min(ranked, key=means.__getitem__)
     against = {method: verdicts[frozenset((best, method))] for method in means if method != best}
     tied = [method for method in ranked if against.get(method, "identical") == "identical"]
     have = "has" if len(tied) == 1 else "are identical and have"
-    text = f"{_listed(tied)} {have} the lowest mean, {_amount(means[best], measure)} a day."
+    text = f"{_listed(tied)} {have} the lowest mean, {_amount(means[best], measure)} {words.each}."
     openings = {
         "Clearly higher": ("higher", "lower"),
         "Within the noise of that": ("within noise",),
-        "Higher on this one day": ("unknown",),
+        f"Higher on this one {words.realization}": ("unknown",),
     }
     for opening, kinds in openings.items():
         others = [
@@ -63,32 +65,33 @@ def _ranking(statistics: dict[str, Any], measure: str) -> str:
     return text
 
 
-def cautions(statistics: dict[str, Any], settings: Settings) -> list[str]:
+def cautions(statistics: dict[str, Any], settings: Settings, hours: int = 24) -> list[str]:
     """Why the intervals may claim too much."""
-    days = statistics["realizations"]
+    days, day = statistics["realizations"], HorizonWords(hours).realization
     if days == 1:
         return ["One realization gives no interval, and cannot tell a difference from noise."]
     said = []
     if days < _FEW_DAYS:
         said.append(
             f"With {days} realizations the intervals are rough, and the 95th percentile says "
-            "little more than the worst day."
+            f"little more than the worst {day}."
         )
     shed_days = {m: own["shed_mwh"]["nonzero_days"] for m, own in statistics["per_day"].items()}
     if rare := [f"{m} ({count})" for m, count in shed_days.items() if 0 < count < _FEW_EVENTS]:
         said.append(
-            f"Load was shed on only a few days under {_listed(rare)}, so the intervals of shed "
+            f"Load was shed on only a few {day}s under {_listed(rare)}, so the intervals of shed "
             "energy, cost and payment may be too narrow there."
         )
     if never := [method for method, count in shed_days.items() if not count]:
         chance = 1 - (1 - statistics["confidence"]) ** (1 / days)
         said.append(
-            f"No load was shed under {_listed(never)}, but {days} days cannot rule out shedding "
-            f"on up to {100 * chance:.2g}% of days, which those intervals leave out."
+            f"No load was shed under {_listed(never)}, but {days} {day}s cannot rule out shedding "
+            f"on up to {100 * chance:.2g}% of {day}s, which those intervals leave out."
         )
     if settings.realization_file:
         said.append(
-            "The intervals take the realizations of the file for independent, equally likely days."
+            "The intervals take the realizations of the file for independent, equally likely "
+            f"{'days' if hours == 24 else 'draws'}."
         )
     elif settings.errors == "history":
         said.append(
@@ -129,7 +132,8 @@ def penalty_prices(case: Case, method: str, market: DayAheadResult) -> Iterator[
                 f"{method}: {cause if most >= 5e-4 else 'having no ramp to spare'} sets the "
                 f"{direction} price at its penalty in hour{'s' * (len(hours) > 1)} "
                 f"{_listed([str(hour + 1) for hour in hours])}; those awards are paid "
-                f"{_amount(paid, 'usd')} a day, and the penalty can enter the LMP too"
+                f"{_amount(paid, 'usd')} {HorizonWords(case.hours).each}, and the penalty can "
+                "enter the LMP too"
             )
 
 

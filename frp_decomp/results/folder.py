@@ -7,6 +7,7 @@ from typing import Any
 
 from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
+from frp_decomp.log import not_logged
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.readers.case import load_case
 from frp_decomp.readers.study_file import study_file_text
@@ -87,7 +88,9 @@ class RunFolder(Store):
         about = self.manifest()["case"]
         with files.understanding(self.path / MANIFEST):
             name, ignored = about["name"], tuple(about["ignored"])
-        return replace(load_case(self.path / CASE), name=name, ignored=ignored, warnings=())
+        with not_logged():  # the manifest has the warnings, under the user's own file name
+            case = load_case(self.path / CASE)
+        return replace(case, name=name, ignored=ignored, warnings=())
 
     def has_finished(self, stage: str) -> bool:
         return (self.path / STAGE_FILES[stage][0]).is_file()

@@ -16,7 +16,7 @@ from frp_decomp._version import __version__
 from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
 from frp_decomp.readers.profile_warnings import profile_warnings
-from frp_decomp.readers.samples import make_realizations, make_scenarios
+from frp_decomp.readers.samples import realizations_of, scenarios_of
 from frp_decomp.readers.ucjl_writer import ucjl_text
 from frp_decomp.settings import OptionError, Settings, all_methods
 from frp_decomp.uncertainty.sample import Sample
@@ -43,7 +43,7 @@ def gather_inputs(case: Case, settings: Settings) -> Inputs:
     """Read and check the samples. The settings come back with the samples' true sizes."""
     methods = _methods(case, settings)
     _require_fresh_samples(case, settings)
-    scenarios, realizations = make_scenarios(case, settings), make_realizations(case, settings)
+    scenarios, realizations = scenarios_of(case, settings), realizations_of(case, settings)
     warnings = [*case.warnings, *scenarios._warnings, *realizations._warnings]
     warnings += profile_warnings(case, settings)
     if np.ptp(realizations.probability) > 1e-12:

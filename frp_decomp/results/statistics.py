@@ -16,7 +16,9 @@ from frp_decomp.suc.replication import Replication
 PAYMENT_PARTS = ("day_ahead_energy", "frp", "reserve", "real_time", "uplift")
 
 
-def of_settlements(settlements: Mapping[str, Settlement], settings: Settings) -> dict[str, Any]:
+def of_settlements(
+    settlements: Mapping[str, Settlement], settings: Settings, hours: int
+) -> dict[str, Any]:
     days = {method: daily_values(settlement) for method, settlement in settlements.items()}
     statistics = of_days(days)
     statistics["payment_split"] = {
@@ -26,8 +28,8 @@ def of_settlements(settlements: Mapping[str, Settlement], settings: Settings) ->
         }
         for method, settlement in settlements.items()
     }
-    statistics["findings"] = findings.comparisons(statistics)
-    statistics["cautions"] = findings.cautions(statistics, settings)
+    statistics["findings"] = findings.comparisons(statistics, hours)
+    statistics["cautions"] = findings.cautions(statistics, settings, hours)
     return statistics
 
 

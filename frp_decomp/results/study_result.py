@@ -1,6 +1,7 @@
 """What a study gives back."""
 
 import functools
+import html
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -47,9 +48,18 @@ class StudyResult:
         return pd.DataFrame(tables.comparison(self.summary)).set_index("method")
 
     def __repr__(self) -> str:
-        return f"StudyResult({self.case.name!r}, methods={list(self.day_ahead)})"
+        head = f"StudyResult({self.case.name!r}, methods={list(self.day_ahead)})"
+        return "\n".join([head, *self._warning_lines()])
 
     def _repr_html_(self) -> str:
         totals = self.comparison
         absent = [column for column in tables.ELEMENT_TOTALS if not totals[column].any()]
-        return totals.drop(columns=absent).to_html(float_format="{:,.2f}".format)
+        table = totals.drop(columns=absent).to_html(float_format="{:,.2f}".format)
+        # A notebook takes the text between two dollar signs for mathematics, but not in <pre>.
+        return table + "".join(
+            f'\n<pre style="white-space: pre-wrap">{html.escape(line)}</pre>'
+            for line in self._warning_lines()
+        )
+
+    def _warning_lines(self) -> list[str]:
+        return [f"warning: {warning}" for warning in self.summary.get("warnings", ())]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.intervals import CONFIDENCE
 from frp_decomp.report.chart import Chart, Dot, Line, Panel, denoised, shortened
 from frp_decomp.report.colours import GREY, method_colour, method_dashes
@@ -13,10 +14,10 @@ from frp_decomp.sweep.plan import Axes, flag, shown
 from frp_decomp.sweep.rows import Row, grouped, mean
 
 _MEASURES = {
-    "payment_usd_per_day": ("Payment", "$ per day"),
-    "cost_usd_per_day": ("Cost", "$ per day"),
-    "uplift_usd_per_day": ("Uplift", "$ per day"),
-    "shed_mwh_per_day": ("Shed energy", "MWh per day"),
+    "payment_usd_per_day": ("Payment", "$"),
+    "cost_usd_per_day": ("Cost", "$"),
+    "uplift_usd_per_day": ("Uplift", "$"),
+    "shed_mwh_per_day": ("Shed energy", "MWh"),
 }
 _UNITS = {
     "scenarios": "count",
@@ -50,7 +51,9 @@ def chart(axes: Axes, rows: list[Row], planned: int) -> Chart:
     panels = []
     for values, own in sets:
         fixed = [f"{flag(n)}={shortened(shown(v))}" for n, v in zip(others, values, strict=True)]
-        for column, (title, unit) in _MEASURES.items():
+        span = HorizonWords.of_all(row["hours"] for row in own).span
+        for column, (title, amount) in _MEASURES.items():
+            unit = f"{amount} per {span}"
             panels.append(panel(own, option, column, "\n".join([title, *fixed, *notes]), unit))
     return Chart(name="sweep", title="Sweep", caption="", panels=panels)
 

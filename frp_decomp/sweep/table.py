@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.results import files, tables
 from frp_decomp.results.folder import MANIFEST as RUN_MANIFEST
 from frp_decomp.results.folder import SUMMARY
@@ -77,6 +78,7 @@ def _rows(name: str, point: Point, summary: dict[str, Any]) -> list[Row]:
             "suc_status": suc.get("status", ""),
             "suc_gap": suc.get("gap"),
             "suc_expected_cost_usd": suc.get("upper_bound"),
+            "hours": HorizonWords.of_summary(summary).hours,
             "seconds": summary["seconds"]["total"],
             "warnings": len(summary["warnings"]),
             "run": name,

@@ -33,7 +33,7 @@ def test_the_default_study_of_ieee14_tells_the_methods_apart(tmp_path):
         (row,) = (line for line in done.stdout.splitlines() if line.startswith(f"{method} "))
         assert f"{totals['total_cost']:,.0f}" in row
     assert "incumbent" in done.stderr
-    assert "200 of 200 days" in done.stderr
+    assert "200 of 200 realizations" in done.stderr
     frp_decomp("audit", tmp_path / "runs/ieee14")
 
 
@@ -172,7 +172,7 @@ def test_a_terminal_gets_a_progress_bar(case, tmp_path):
     shown = os.read(screen, 10_000).decode()
     os.close(screen)
     os.close(terminal)
-    assert f"\r  [{'#' * 30}] 12 of 12 days" in shown
+    assert f"\r  [{'#' * 30}] 12 of 12 realizations" in shown
 
 
 def test_cases_lists_the_built_in_ones():

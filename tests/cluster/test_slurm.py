@@ -173,3 +173,25 @@ def test_plain_srun_is_refused_and_its_remedy_works(slurm, study, tmp_path):
     assert not (tmp_path / "run").exists()
     slurm("srun", "--mpi=pmi2", *command)
     assert summary_in(tmp_path / "run")["ranks"] == 2
+
+
+@pytest.mark.parametrize(
+    ("mpi", "launcher", "outcome"),
+    [
+        ("none", "srun --overlap -n 2", "MPI sees each as rank 0 of 1"),
+        ("none", "mpiexec -launcher fork -n 2", "ranks: 2"),
+        ("pmi2", "srun --overlap --mpi=pmi2 -n 2", "ranks: 2"),
+    ],
+)
+def test_the_shell_of_srun_is_one_rank_and_a_launcher_in_it_is_judged_alone(
+    slurm, tmp_path, mpi, launcher, outcome
+):
+    code = "from frp_decomp.cli.stopping import join_ranks; print(f'ranks: {join_ranks().size}')"
+    probe = shlex.join([sys.executable, "-c", code]) + " </dev/null"
+    typed = f"{probe} &>{tmp_path}/alone; {launcher} {probe} &>{tmp_path}/launched; exit 0"
+    # Only task 0 has a terminal and a prompt. The other shells read nothing, and end.
+    (tmp_path / "rc").write_text(f"PROMPT_COMMAND={shlex.quote(typed)}\n")
+    shell = f"srun --mpi={mpi} -n 4 --pty bash --rcfile {tmp_path}/rc"
+    slurm("script", "--quiet", "--return", "--command", shell, "/dev/null")
+    assert (tmp_path / "alone").read_text() == "ranks: 1\n"
+    assert (tmp_path / "launched").read_text().count(outcome) == 2

@@ -177,7 +177,7 @@ def test_every_axis_has_a_unit_and_every_method_its_colour(result):
     for chart in charts(result):
         for panel in chart.panels:
             for label in [panel.x_label] if panel.rows else [panel.x_label, panel.y_label]:
-                assert re.search(r"\((h|s|%|MWh?|\$)(/day|/MWh)?\)$", label), chart.name
+                assert re.search(r"\((h|s|%|MWh?|\$)(/4 h|/MWh)?\)$", label), chart.name
             for mark in panel.marks:
                 if mark.name in result.day_ahead:
                     assert mark.colour == method_colour(mark.name), chart.name

@@ -28,7 +28,7 @@ def test_the_command_writes_the_page_and_the_figures(tmp_path):
 def test_a_figure_shows_names_as_text(result, tmp_path):
     (chart,) = [chart for chart in charts(result) if chart.name == "settlement"]
     drawing = ElementTree.parse(paper.save(chart, tmp_path / "figure.svg"))
-    assert {UNIT, NAMES["g2"], "damc-given", "Mean ($/day)"} <= set(drawing.getroot().itertext())
+    assert {UNIT, NAMES["g2"], "damc-given", "Mean ($/4 h)"} <= set(drawing.getroot().itertext())
 
 
 def test_an_unknown_format_is_refused(result, tmp_path):

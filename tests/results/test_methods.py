@@ -36,7 +36,7 @@ WORKED = {
 }
 AT_PENALTY = (
     "damc-given: an FRP shortfall of up to 10.000 MW sets the up price at its penalty in hour 1; "
-    "those awards are paid $18,000 a day, and the penalty can enter the LMP too"
+    "those awards are paid $18,000 per 2 h, and the penalty can enter the LMP too"
 )
 
 

@@ -89,6 +89,7 @@ def test_the_sentence_names_ties_noise_clear_losers_and_the_yardstick():
     found = statistics(
         far=base + 50 + wobble, a=base, twin=base + 1e-9, near=base + 0.5 + 9 * wobble, suc=base - 2
     )
+    assert "$110 per 168 h. Clearly" in findings.comparisons(found, 168)["cost_usd"]
     assert findings.comparisons(found)["cost_usd"] == (
         "Cost: a and twin are identical and have the lowest mean, $110 a day. Clearly higher: far "
         "(+$50.00). Within the noise of that: near (+$0.50). The yardstick suc is $2.00 lower."

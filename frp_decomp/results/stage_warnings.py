@@ -1,0 +1,29 @@
+"""What a stage's result has to be read with, whether a study or a caller ran the stage."""
+
+from collections.abc import Iterator
+
+from frp_decomp.grid.system import Case
+from frp_decomp.markets.day_ahead import market_gap
+from frp_decomp.markets.outcomes import DayAheadResult
+from frp_decomp.results import findings
+from frp_decomp.settings import Settings
+from frp_decomp.suc.state import SucResult
+
+_GAP_ROUNDING = 1e-5
+
+
+def of_suc(suc: SucResult) -> Iterator[str]:
+    if suc.status == "time_limit":
+        yield (
+            f"the stochastic pass stopped at its time limit with a gap of {suc.gap:.3%}; "
+            "the study goes on with its best commitment"
+        )
+
+
+def of_market(case: Case, method: str, market: DayAheadResult, settings: Settings) -> Iterator[str]:
+    if market.gap > market_gap(settings) + _GAP_ROUNDING:
+        yield (
+            f"{method}: the day-ahead market stopped at --market-time-limit with a gap of "
+            f"{market.gap:.3%}; the study goes on with its best commitment"
+        )
+    yield from findings.penalty_prices(case, method, market)
