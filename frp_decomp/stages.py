@@ -13,6 +13,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.system import Case
 from frp_decomp.heartbeat import PASS, Heartbeat
+from frp_decomp.log import log_warnings
 from frp_decomp.markets.day_ahead import Offer, clear
 from frp_decomp.markets.methods import band
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
@@ -22,6 +23,7 @@ from frp_decomp.markets.settlement import settle_units
 from frp_decomp.mip.solver import require_solver
 from frp_decomp.parallel import World, get_world, require_matching_launcher
 from frp_decomp.progress import Progress
+from frp_decomp.results import stage_warnings
 from frp_decomp.settings import Settings
 from frp_decomp.suc.solve import run_suc
 from frp_decomp.suc.state import SearchState, SucResult
@@ -56,7 +58,11 @@ def solve_suc(
             shown.iteration(state.history[-1])
 
         with shown.watching(PASS) as report:
-            return run_suc(grid, scenarios, settings, world, end_round, report=report)
+            suc = run_suc(grid, scenarios, settings, world, end_round, report=report)
+    for warning in stage_warnings.of_suc(suc):
+        log_warnings([warning])
+        on_root_only(progress, world).warning(warning)
+    return suc
 
 
 def suc_requirements(case: Case, suc: SucResult) -> Requirements:
@@ -109,7 +115,9 @@ def clear_day_ahead(
             with shown.watching("market") as report:
                 return clear(Grid(case.system), conditions, offer, settings, report)
 
-        return world.on_root(solve)
+        market = world.on_root(solve)
+    log_warnings(stage_warnings.of_market(case, "clear_day_ahead", market, settings))
+    return market
 
 
 def simulate_real_time(

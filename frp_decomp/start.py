@@ -10,6 +10,7 @@ from typing import Any
 from frp_decomp.errors import InputError
 from frp_decomp.grid.system import Case
 from frp_decomp.job import Job
+from frp_decomp.log import log_warnings
 from frp_decomp.mip.solver import solver_version
 from frp_decomp.parallel import World, get_world
 from frp_decomp.progress import Progress
@@ -17,6 +18,7 @@ from frp_decomp.readers.samples import read_sample
 from frp_decomp.results import files
 from frp_decomp.results.claim import Claim, locked
 from frp_decomp.results.folder import MANIFEST, SAMPLES, RunFolder
+from frp_decomp.results.format_1 import as_begun
 from frp_decomp.results.inputs import (
     Inputs,
     as_recorded,
@@ -53,7 +55,9 @@ def new_job(
         store = Store() if out is None else RunFolder(out)
 
         def begin() -> Inputs:
-            inputs = gather_inputs(case, settings)
+            inputs = gather_inputs(
+                as_begun(case, RunFolder(out)) if out and resume else case, settings
+            )
             if not isinstance(store, RunFolder):
                 return inputs
             held.enter_context(locked(store.path))
@@ -86,6 +90,7 @@ def _resume(claim: Claim, world: World, progress: Progress) -> Inputs:
         manifest["settings"] = plan.settings.model_dump(mode="json")
         manifest["jobs"] = [*earlier["jobs"], _job(plan.settings, world)]
         notices = notices + claim.go_on(manifest, plan.redo_from)
+    log_warnings(notices)
     for notice in notices:
         progress.warning(notice)
     return claim.inputs
@@ -121,7 +126,7 @@ def _reopen(
     progress: Progress,
     overwrite: bool,
 ) -> Inputs:
-    manifest, case, before = run.manifest(), run.case(), run.settings()
+    manifest, case, before = run.manifest(), as_begun(run.case(), run), run.settings()
     inputs = _stored_inputs(run, case, before, changes)
     settings = inputs.settings
     if stage == "day_ahead" and has_stochastic_pass(settings):

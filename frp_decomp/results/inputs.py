@@ -16,7 +16,8 @@ from frp_decomp._version import __version__
 from frp_decomp.errors import InputError
 from frp_decomp.grid.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.grid.system import Case
-from frp_decomp.readers.samples import make_realizations, make_scenarios
+from frp_decomp.readers.profile_warnings import profile_warnings
+from frp_decomp.readers.samples import realizations_of, scenarios_of
 from frp_decomp.readers.ucjl_writer import ucjl_text
 from frp_decomp.settings import OptionError, Settings, all_methods
 from frp_decomp.uncertainty.sample import Sample
@@ -33,13 +34,19 @@ class Inputs:
     realizations: Sample
     warnings: tuple[str, ...]
 
+    @property
+    def format_version(self) -> int:
+        """A run stays in the format that it began in, which decides the rules of its numbers."""
+        return 1 if self.case._is_format_1 else FORMAT_VERSION
+
 
 def gather_inputs(case: Case, settings: Settings) -> Inputs:
     """Read and check the samples. The settings come back with the samples' true sizes."""
     methods = _methods(case, settings)
     _require_fresh_samples(case, settings)
-    scenarios, realizations = make_scenarios(case, settings), make_realizations(case, settings)
+    scenarios, realizations = scenarios_of(case, settings), realizations_of(case, settings)
     warnings = [*case.warnings, *scenarios._warnings, *realizations._warnings]
+    warnings += profile_warnings(case, settings)
     if np.ptp(realizations.probability) > 1e-12:
         warnings.append(
             f"{settings.realization_file}: probability: not used; every realization counts once"
@@ -140,7 +147,7 @@ def describe(inputs: Inputs) -> dict[str, Any]:
     """The content of `run.json`, before any job is added to it."""
     case = inputs.case
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": inputs.format_version,
         "case": {"name": case.name, "source": case.source, "ignored": list(case.ignored)},
         "settings": inputs.settings.model_dump(mode="json"),
         "sha256": {

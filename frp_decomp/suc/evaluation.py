@@ -26,6 +26,7 @@ from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
 PIECE_SIZE = 5
 _WATCHED_LOADING = 0.9
 _PRICED_SCENARIOS = 100  # of a larger sample, only the scarce prices are offered to the price book
+_NEAR_PENALTY = 0.999
 _SLICES = 4  # stand in for the centroids where there is one cluster
 
 
@@ -43,7 +44,7 @@ class Evaluation:
     cost: float  # $, expected over the sample
     cuts: ClusterCuts
     findings: Findings
-    own_pieces: list[Operation]  # this rank's
+    own_pieces: list[Operation | None]  # this rank's; None where the served net load may be a tie
 
 
 class _Piece(NamedTuple):
@@ -96,8 +97,7 @@ class Evaluator:
                 days = self._dispatch(base, conditions)
                 prices = Prices(grid, is_on, conditions, days)
                 cuts.append(price_cuts(prices))
-                parts = [(d.output, d.injection, d.slack, d.reserve, d.level) for d in days]
-                own_pieces.append(Operation.of(*zip(*parts, strict=True)))
+                own_pieces.append(None if _may_tie(prices) else operation_of(days))
                 episodes = []
                 if worth is not None:
                     least_own = least / self.probability[piece]
@@ -183,3 +183,15 @@ class Evaluator:
             for day, values in zip(piece, piece_values, strict=True)
         ]
         return self.world.sum_by_group(terms, len(totals), math.prod(shape)).reshape(-1, *shape)
+
+
+def operation_of(days: list[Dispatch]) -> Operation:
+    parts = [(day.output, day.injection, day.slack, day.reserve, day.level) for day in days]
+    return Operation.of(*zip(*parts, strict=True))
+
+
+def _may_tie(prices: Prices) -> bool:
+    """With only thermal units, and no price at the penalty, they serve all load in any optimum."""
+    grid = prices.grid
+    penalty = grid.by_interval(grid.balance_penalty, prices.price.shape[2])
+    return bool(grid.injectors.size or (np.abs(prices.price) > _NEAR_PENALTY * penalty).any())

@@ -56,7 +56,7 @@ class Search:
         self.gap = max(settings.gap, SMALLEST_GAP)
         self._started = started - (state.history[-1].seconds if state.history else 0)
         self._on_round, self._report = on_round, report
-        self._incumbent_pieces: list[Operation] | None = None
+        self.incumbent_pieces: list[Operation | None] = [None] * len(evaluator.pieces)
         self.needs_dives = False  # a repair of the LP's solution has not been good enough
         self.dived_in_vain: int | None = None  # after that many evaluations
         report(state.lower_bound, state.upper_bound)
@@ -185,7 +185,7 @@ class Search:
             state.lessons.staggered.append(self.evaluator.staggered_cuts(is_on))
         is_best = evaluation.cost < state.upper_bound
         if is_best:
-            self._incumbent_pieces = evaluation.own_pieces
+            self.incumbent_pieces = evaluation.own_pieces
         state.candidates.append(is_on)
         state.costs.append(evaluation.cost)
         state.lessons.cuts.append(evaluation.cuts)
@@ -247,10 +247,3 @@ class Search:
             Iteration(phase, number, seconds, float(state.lower_bound), state.upper_bound)
         )
         self._on_round(state)
-
-    def incumbent_operation(self) -> Operation:
-        pieces, incumbent = self._incumbent_pieces, self.state.incumbent
-        assert incumbent is not None
-        if pieces is None:
-            pieces = self.evaluator.evaluate(incumbent).own_pieces
-        return Operation.joined(self.world.collect(pieces))

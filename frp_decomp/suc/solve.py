@@ -42,7 +42,7 @@ def run_suc(
 
     status = "optimal" if search.proved else "time_limit" if search.out_of_time() else "not_closed"
     assert state.incumbent is not None
-    operation = gentlest_operation(evaluator, state.incumbent)
+    operation = gentlest_operation(evaluator, state.incumbent, search.incumbent_pieces)
     return SucResult(
         algorithm=settings.suc,
         status=status,

@@ -111,7 +111,7 @@ def test_a_cluster_model_bounds_its_members_and_is_exact_where_it_has_learnt(see
     sets = {c: search.evaluator.labels == c for c in range(2)} | {None: np.ones(4, dtype=bool)}
     before = {c: [bound_at(model_of(search, c), is_on) for is_on in commitments] for c in sets}
     search.evaluate(commitments[0])
-    assert search.incumbent_operation().shed.max() > 1
+    assert dispatch(grid, commitments[0], search.evaluator.conditions[0][0]).slack.max() > 1
     assert search.state.costs == [pytest.approx(costs[0] @ probability, rel=1e-8)]
     for cluster, members in sets.items():
         true = np.average(costs[:, members], 1, probability[members])
