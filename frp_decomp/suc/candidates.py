@@ -1,5 +1,7 @@
 """Commitments that are worth an evaluation: finding them quickly, and choosing among them."""
 
+from collections.abc import Callable
+
 from frp_decomp.mip.counts import Box
 from frp_decomp.mip.diving import dive
 from frp_decomp.mip.lp import Outcome
@@ -41,16 +43,23 @@ def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
     gap = _DIVE_GAP * max(search.gap, min(state.gap, _FAR) / 2)
     box = counts.around(relaxed.values, [*near, *disputed]) if disputed else None
 
-    def find(master: Master, up_from: float | None) -> list[Candidate]:
-        if up_from is not None:
-            found = dive(master, gap, search.deadline, near, up_from, box)
-        elif box and not search.needs_dives:
-            found = master.best_within(box, gap, search.deadline, state.incumbent)
-        else:
-            found = master.repair(relaxed.values, gap, search.deadline, near)
-        return candidates_of(master, found)
+    def repair(master: Master) -> Outcome:
+        return master.repair(relaxed.values, gap, search.deadline, near)
 
-    ways = [None, *_ROUNDINGS] if search.needs_dives and search.by_counts else [None]
+    def settle(master: Master) -> Outcome:
+        return master.best_within(box, gap, search.deadline, state.incumbent)
+
+    def dive_from(up_from: float) -> Callable[[Master], Outcome]:
+        return lambda master: dive(master, gap, search.deadline, near, up_from, box)
+
+    def find(master: Master, way: Callable[[Master], Outcome]) -> list[Candidate]:
+        return candidates_of(master, way(master))
+
+    ways: list[Callable[[Master], Outcome]] = [repair]
+    if search.needs_dives and search.by_counts:
+        ways += map(dive_from, _ROUNDINGS)
+    elif box:
+        ways.append(settle)
     found = [c for own in search.map_master("dives", find, ways, snapshot) for c in own]
     if not any(relaxed.bound >= enough(c.estimate, search.gap) for c in found):
         search.needs_dives = search.by_counts

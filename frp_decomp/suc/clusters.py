@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from frp_decomp._arrays import Floats
 from frp_decomp.grid.fleet import Fleet
@@ -41,8 +42,7 @@ class Clusters:
         search, last, answers = self._search, self._search.state.hedging, list[_Answer]()
         world = search.world
 
-        def solve(cluster: int, extra_costs: Floats) -> None:
-            assert self._ph
+        def solve(cluster: int, weights: Floats, extra_costs: Floats) -> None:
             with world.tasks.task():
                 model = self._updated(cluster, lead)
                 model.add_status_costs(extra_costs)
@@ -52,11 +52,12 @@ class Clusters:
                 proposal = as_proposal(found.values[model.counts.statuses.is_on][classes.of])
             else:  # out of time
                 proposal = last.proposals[cluster] if last else np.zeros_like(extra_costs)
-            answers.append(_Answer(found.bound, proposal, self._ph.weights(cluster)))
+            answers.append(_Answer(found.bound, proposal, weights))
 
         with world.working("ph_solves"):
             if self._team and not self._ph:
-                self._ph = Hedging(self._probability, _rho(search.grid.fleet), self._team)
+                with PauseGC():
+                    self._ph = Hedging(self._probability, _rho(search.grid.fleet), self._team)
             if self._ph and last:
                 self._ph.step(last.proposals, last.weights, solve, proximal=not free)
             elif self._ph:

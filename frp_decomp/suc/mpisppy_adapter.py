@@ -1,8 +1,8 @@
 """mpi-sppy's PH, one iteration at a time. The only file that knows mpi-sppy, or its private names.
 
-mpi-sppy spreads the clusters over the ranks, averages their commitments, updates the weights, and
-writes weights and proximal terms into an objective for each. Its models hold only the statuses:
-the caller adds those terms to a warm LP of its own, and raises if a solve fails.
+mpi-sppy spreads the clusters over the ranks, averages their commitments, updates the weights and
+runs the loop of solves. Its models hold only the statuses. Each solve is handed back to the caller
+with PH's terms, for a warm LP: writing them into Pyomo objectives takes longer than solving.
 """
 
 import contextlib
@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.repn.standard_repn import generate_standard_repn
 
 from frp_decomp._arrays import Floats
 from frp_decomp.parallel import World, get_world
@@ -24,24 +23,19 @@ with contextlib.redirect_stdout(io.StringIO()):  # the import prints a banner
     from mpisppy.utils.sputils import attach_root_node
 mpisppy.tt_timer.ostream = None
 
-Solve = Callable[[int, Floats], None]  # (cluster, what PH adds to each status's cost in $)
+Solve = Callable[[int, Floats, Floats], None]  # (cluster, its weights, all that PH adds to costs)
 # Probabilities and proposals are multiples of these, so that MPI's sums are exact in any order.
 _PROBABILITY_STEP, _PROPOSAL_STEP = 2.0**-30, 2.0**-10
 
 
 class _DelegatingPH(PH):
-    solve_cluster: Solve
+    solve_cluster: Callable[[int], None]
 
     def _create_solvers(self, presolve: bool = True) -> None:
         pass
 
     def solve_one(self, _options: Any, name: str, model: Any, **_: Any) -> float:
-        terms = generate_standard_repn(model.objective.expr, quadratic=False)
-        assert terms.is_linear()
-        costs = np.zeros(model.shape_of_statuses)
-        for status, cost in zip(terms.linear_vars, terms.linear_coefs, strict=True):
-            costs[status.index()] = cost
-        self.solve_cluster(int(name), costs)
+        self.solve_cluster(int(name))
         model._mpisppy_data.solution_available = True
         model._mpisppy_data.outer_bound = 0.0  # the caller sums the bounds, in a fixed order
         return 0.0
@@ -51,12 +45,11 @@ class Hedging:
     def __init__(self, probability: Floats, rho: Floats, team: World) -> None:
         """`rho` is [unit, hour], in $."""
         weights = _dyadic(probability)
-        self._shape = rho.shape
+        self._rho = rho
 
         def create(name: str) -> pyo.ConcreteModel:
             model = pyo.ConcreteModel()
-            model.shape_of_statuses = rho.shape
-            model.is_on = pyo.Var(*map(range, rho.shape), domain=pyo.Binary)
+            model.is_on = pyo.Var(range(rho.size), domain=pyo.Binary)
             model.objective = pyo.Objective(expr=0)
             model._mpisppy_probability = float(weights[int(name)])
             attach_root_node(model, model.objective, [model.is_on])
@@ -70,40 +63,47 @@ class Hedging:
             "verbose": False,
             "display_progress": False,
             "turn_off_names_check": True,
-            "linearize_binary_proximal_terms": True,  # exact at whole statuses
         }
         names = [str(cluster) for cluster in range(len(probability))]
         self._ph = _DelegatingPH(options, names, create, mpicomm=team.communicator)
         self._models = {int(name): model for name, model in self._ph.local_scenarios.items()}
-        self._ph.PH_Prep(defer_attach=False)
+        self._ph.PH_Prep()
         for model in self._models.values():
-            for key, binary in model._mpisppy_data.nonant_indices.items():
-                model._mpisppy_model.rho[key] = float(rho[binary.index()])
+            _store(model._mpisppy_model.rho, rho)
 
     def solve_alone(self, solve: Solve) -> None:
         """Iteration 0: no weights and no proximal terms."""
-        self._solve(solve, dis_W=True, dis_prox=True)
+        self._solve(solve, proximal=False)
 
     def step(self, proposals: Floats, weights: Floats, solve: Solve, *, proximal: bool) -> None:
         """One iteration from the last proposals and weights, both [cluster, unit, hour]."""
         for cluster, model in self._models.items():
-            for key, binary in model._mpisppy_data.nonant_indices.items():
-                binary.set_value(float(proposals[cluster][binary.index()]), skip_validation=True)
-                model._mpisppy_model.W[key] = float(weights[cluster][binary.index()])
+            statuses = model._mpisppy_data.nonant_indices.values()
+            for status, value in zip(statuses, proposals[cluster].ravel().tolist(), strict=True):
+                status.set_value(value, skip_validation=True)
+            _store(model._mpisppy_model.W, weights[cluster])
         self._ph.Compute_Xbar()
         self._ph.Update_W(verbose=False)
-        self._solve(solve, dis_prox=not proximal)
+        self._solve(solve, proximal=proximal)
 
-    def weights(self, cluster: int) -> Floats:
-        model, weights = self._models[cluster], np.zeros(self._shape)
-        for key, binary in model._mpisppy_data.nonant_indices.items():
-            weights[binary.index()] = model._mpisppy_model.W[key].value
-        return weights
+    def _solve(self, solve: Solve, *, proximal: bool) -> None:
+        def solve_cluster(cluster: int) -> None:
+            terms = self._models[cluster]._mpisppy_model
+            weights = self._read(terms.W)
+            # At whole statuses, rho/2 · (x − mean)² is this times x, and a constant.
+            pull = self._rho * (0.5 - self._read(terms.xbars)) if proximal else 0
+            solve(cluster, weights, weights + pull)
 
-    def _solve(self, solve: Solve, **disabled: bool) -> None:
-        self._ph.solve_cluster = solve
-        self._ph.reenable_W_and_prox()
-        self._ph.solve_loop(**disabled)
+        self._ph.solve_cluster = solve_cluster
+        self._ph.solve_loop()
+
+    def _read(self, parameter: pyo.Param) -> Floats:
+        return np.reshape([entry.value for entry in parameter.values()], self._rho.shape) * 1.0
+
+
+def _store(parameter: pyo.Param, values: Floats) -> None:
+    for entry, value in zip(parameter.values(), values.ravel().tolist(), strict=True):
+        entry._value = value
 
 
 def as_proposal(statuses: Floats) -> Floats:
