@@ -58,10 +58,10 @@ def distinct(vectors: Floats) -> Floats:
 def with_scarcity_shared(grid: Grid, by_hour: list[Floats]) -> list[Floats]:
     """What ran short in one hour may in another, under another commitment.
 
-    The rents hold only in hours with the same line limits.
+    A vector holds only in hours with the same line limits, and the same penalty on surplus.
     """
     scarce: dict[bytes, list[Floats]] = {}
-    limits = [column.tobytes() for column in grid.network.limit.T]
+    limits = [hour.tobytes() for hour in np.vstack([grid.network.limit, grid.balance_penalty]).T]
     for key, vectors in zip(limits, by_hour, strict=True):
         scarce.setdefault(key, []).append(vectors[is_scarce(grid, vectors)])
     shared = {key: distinct(np.vstack(vectors)) for key, vectors in scarce.items()}

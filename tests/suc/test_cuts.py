@@ -76,3 +76,12 @@ def test_excluding_a_commitment_gives_the_next_best(request, solver):
     found = master.best_within(None, 0)
     assert master.counts.commitment(found.values).tolist() == [[1, 0]]
     assert found.objective == pytest.approx(2500)
+
+
+def test_a_price_of_surplus_is_not_carried_to_an_hour_with_a_lower_penalty():
+    # The unit dumps 40 MW in both hours, at 1000 and then at 50 $/MWh. Its output costs 1000 $.
+    case = case_dict([10, 10], [unit(power=[50, 100], must_run=True)], penalty=[1000, 50])
+    search, is_on = new_search(case, np.full((1, 1, 2), 10.0)), np.ones((1, 2), dtype=bool)
+    search.state.lower_bound = 0
+    search.evaluate(is_on)
+    assert bound_at(model_of(search), is_on) == pytest.approx(1000 + 40 * 1050)
