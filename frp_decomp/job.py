@@ -22,7 +22,7 @@ from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
 from frp_decomp.report import write_report
 from frp_decomp.results import findings, stage_warnings, statistics, summary
-from frp_decomp.results.inputs import Inputs
+from frp_decomp.results.inputs import FORMAT_VERSION, Inputs
 from frp_decomp.results.store import Store
 from frp_decomp.results.study_result import StudyResult
 from frp_decomp.settings import has_stochastic_pass
@@ -205,7 +205,7 @@ class Job:
 
     def summary(self, suc: SucResult | None) -> dict[str, Any]:
         return {
-            "format_version": self.inputs.format_version,
+            "format_version": FORMAT_VERSION,  # this file's; run.json has the one that the run began in
             "case": self.case.name,
             "settings": self.settings.model_dump(mode="json") | {"ignore": list(self.case.ignored)},
             "warnings": list(self._warnings),

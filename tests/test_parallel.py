@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.command import MPIEXEC, frp_decomp, saved, summary_in
-from tests.systems import random_case, with_like_units
+from tests.systems import random_case
 
 
 def results_on(ranks, case, folder, *options):
@@ -30,11 +30,10 @@ def test_results_have_the_same_bits_on_1_2_and_3_ranks(tmp_path, options):
 
 
 def test_dives_and_the_proof_in_parts_have_the_same_bits_too(tmp_path):
-    case = with_like_units(random_case(4, buses=3, units=3, hours=5), 4, copies=7, spread=0.02)
-    path, options = saved(case, tmp_path / "case.json"), ("--scenarios", 7, "--realizations", 2)
-    options += ("--clusters", 2, "--sigma", 0.04, "--gap", 2e-4, "--methods", "damc")
-    alone = results_on(1, path, tmp_path / "1", *options)
-    assert results_on(3, path, tmp_path / "3", *options) == alone
+    options = ("--scenarios", 7, "--realizations", 2, "--clusters", 2, "--intervals-per-hour", 1)
+    options += ("--gap", 3e-4, "--methods", "suc")
+    alone = results_on(1, "ieee118", tmp_path / "1", *options)
+    assert results_on(3, "ieee118", tmp_path / "3", *options) == alone
     steps = summary_in(tmp_path / "3")["tasks"]["suc"]
     shared = {s["activity"] for s in steps if sum(len(g["tasks"]) for g in s["groups"]) > 2}
     assert {"dives", "proof"} <= shared

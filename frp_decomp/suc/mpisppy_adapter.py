@@ -24,6 +24,7 @@ with contextlib.redirect_stdout(io.StringIO()):  # the import prints a banner
 mpisppy.tt_timer.ostream = None
 
 Solve = Callable[[int, Floats, Floats], None]  # (cluster, its weights, all that PH adds to costs)
+_ROOT = "ROOT"  # mpi-sppy's name for the first stage
 # Probabilities and proposals are multiples of these, so that MPI's sums are exact in any order.
 _PROBABILITY_STEP, _PROPOSAL_STEP = 2.0**-30, 2.0**-10
 
@@ -98,12 +99,13 @@ class Hedging:
         self._ph.solve_loop()
 
     def _read(self, parameter: pyo.Param) -> Floats:
-        return np.reshape([entry.value for entry in parameter.values()], self._rho.shape) * 1.0
+        values = [parameter[_ROOT, index].value for index in range(self._rho.size)]
+        return np.array(values, dtype=float).reshape(self._rho.shape)
 
 
 def _store(parameter: pyo.Param, values: Floats) -> None:
-    for entry, value in zip(parameter.values(), values.ravel().tolist(), strict=True):
-        entry._value = value
+    for index, value in enumerate(values.ravel().tolist()):
+        parameter[_ROOT, index]._value = value  # Pyomo's own setter checks each, slowly
 
 
 def as_proposal(statuses: Floats) -> Floats:

@@ -49,10 +49,8 @@ class PriceBook:
             np.vstack([old.duals, new.duals]),
             np.hstack([old.terms, new.terms]),
         )
-        if hour in self._constants:
-            self._constants[hour] = np.dstack(
-                [self._constants[hour], self._constants_of(hour, new)]
-            )
+        # Made anew, not extended: the rounding would depend on when this rank first needed them.
+        self._constants.pop(hour, None)
 
     def set_apart(self, scenario: int, hour: int) -> None:
         self.cells.set_apart(scenario, hour)

@@ -92,6 +92,7 @@ class UnitTerms:
         at_full = np.array([self._example, span, span])
         switched = np.reshape(np.broadcast_arrays(self._example[unit], shared, lowered), (3, -1))
         pairs, pair = np.unique(np.hstack([at_full, switched]), axis=1, return_inverse=True)
+        pair = pair.ravel()  # numpy 2.0.0 gives it two axes
         return _Hour(
             variables=np.concatenate([variables.status[IS_ON, :, hour], switches]),
             switching=unit,

@@ -113,7 +113,10 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
     case = saved(case_dict({"@bus": [50]}, {name: unit(bus="@bus")}), tmp_path / "c.json")
     frp_decomp("run", case, "--out", tmp_path / "o", *QUICK)
     prices = (tmp_path / "o/day_ahead_prices.csv").read_text().splitlines()
-    assert prices[:2] == ["method,hour,bus,lmp_usd_per_mwh", "damc,1,'@bus,10.0"]
+    assert prices[:2] == [
+        "method,hour,bus,lmp_usd_per_mwh,shed_mw,surplus_mw",
+        "damc,1,'@bus,10.0,0.0,0.0",
+    ]
     with (tmp_path / "o/day_ahead_schedule.csv").open() as file:
         assert {row["unit"] for row in csv.DictReader(file)} == {f"'{name}"}
     assert list(summary_in(tmp_path / "o")["suc"]["commitment"]) == [name]

@@ -21,6 +21,10 @@ def cost(result):
     return result.summary["methods"]["damc-wo"]["total_cost"]
 
 
+def format_of(folder):
+    return json.loads((folder / "run.json").read_text())["format_version"]
+
+
 def begin_in_format_1(content, out):
     frp.run_study(replace(frp.load_case(content), _is_format_1=True), SETTINGS, out=out)
     (out / "summary.json").unlink()
@@ -29,11 +33,11 @@ def begin_in_format_1(content, out):
 def test_a_run_keeps_the_profile_that_it_began_with(tmp_path):
     begin_in_format_1(DIPPING, tmp_path)
     resumed = frp.run_study(frp.load_case(DIPPING), SETTINGS, out=tmp_path, resume=True)
-    assert (cost(resumed), resumed.summary["format_version"]) == (pytest.approx(OLD_COST), 1)
+    assert (cost(resumed), format_of(tmp_path)) == (pytest.approx(OLD_COST), 1)
     assert "the load of 'b1' crosses 0 and is up to 20 MW off" in resumed.summary["warnings"][0]
     assert cost(frp.run_study(resumed.case, SETTINGS)) == pytest.approx(NEW_COST)
     anew = frp.run_study(frp.load_run(tmp_path).case, SETTINGS, out=tmp_path, overwrite=True)
-    assert (cost(anew), anew.summary["format_version"]) == (pytest.approx(NEW_COST), 2)
+    assert (cost(anew), format_of(tmp_path)) == (pytest.approx(NEW_COST), 2)
 
 
 def test_the_audit_takes_the_profile_of_the_stored_format(tmp_path):
