@@ -205,7 +205,7 @@ class Job:
 
     def summary(self, suc: SucResult | None) -> dict[str, Any]:
         return {
-            "format_version": FORMAT_VERSION,  # this file's; run.json has the one that the run began in
+            "format_version": FORMAT_VERSION,  # run.json has the one that the run began in
             "case": self.case.name,
             "settings": self.settings.model_dump(mode="json") | {"ignore": list(self.case.ignored)},
             "warnings": list(self._warnings),
