@@ -31,7 +31,7 @@ def test_results_have_the_same_bits_on_1_2_and_3_ranks(tmp_path, options):
 
 def test_dives_and_the_proof_in_parts_have_the_same_bits_too(tmp_path):
     options = ("--scenarios", 7, "--realizations", 2, "--clusters", 2, "--intervals-per-hour", 1)
-    options += ("--gap", 3e-4, "--methods", "suc")
+    options += ("--gap", 1.5e-4, "--methods", "suc")
     alone = results_on(1, "ieee118", tmp_path / "1", *options)
     assert results_on(3, "ieee118", tmp_path / "3", *options) == alone
     steps = summary_in(tmp_path / "3")["tasks"]["suc"]
