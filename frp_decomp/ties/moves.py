@@ -36,14 +36,15 @@ class Moves:
         weights = np.random.default_rng(0).uniform(1, 2, len(reached))
         kind = np.bincount(owner, entry * weights[row], size) + 1j * effect
         rooms = np.array([up[:size], down[:size]]).clip(max=_UNLIMITED) * linked
-        self.column, self.sign, room = np.zeros((3, 0))  # [move]; the column is one of its own
+        self.column = np.zeros(0, dtype=np.int64)  # [move], one of its own columns
+        self.sign, room = np.zeros(0), np.zeros(0)  # [move]
         self._members = []
         for sign, own in zip((1, -1), rooms, strict=True):
             columns = np.flatnonzero(own > 0)
             _, first, move = np.unique(kind[columns], return_index=True, return_inverse=True)
             totals = np.bincount(move, own[columns], len(first))
             self._members.append((columns, len(room) + move, sign * own[columns] / totals[move]))
-            self.column = np.append(self.column, columns[first]).astype(np.int64)
+            self.column = np.append(self.column, columns[first])
             self.sign, room = np.append(self.sign, [sign] * len(first)), np.append(room, totals)
         ends = np.searchsorted(owner, [self.column, self.column + 1])
         move = np.repeat(np.arange(len(room)), ends[1] - ends[0])
