@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.dispatching import all_conditions
+from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
-from frp_decomp.grid.system import Case
-from frp_decomp.readers.case import BUILT_IN, load_case
-from frp_decomp.readers.samples import make_scenarios
-from frp_decomp.readers.ucjl_writer import ucjl_text
+from frp_decomp.io.loading import BUILT_IN, load_case
+from frp_decomp.io.samples.making import make_scenarios
+from frp_decomp.io.ucjl.writer import ucjl_text
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.sample import Sample
 
@@ -81,7 +81,9 @@ def in_data(data: Path, name: str) -> str:
 
 
 def case_file(case: str) -> Path:
-    return ROOT / "frp_decomp" / "cases" / f"{case}.json" if case in BUILT_IN else Path(case)
+    return (
+        ROOT / "frp_decomp" / "io" / "built_in" / f"{case}.json" if case in BUILT_IN else Path(case)
+    )
 
 
 def drawn(

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.instances import case_file
-from frp_decomp.readers.case import load_case
+from frp_decomp.io.loading import load_case
 
 NAME = "ring56"
 _COPIES = 4

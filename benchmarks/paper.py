@@ -11,10 +11,10 @@ from frp_decomp.cli.options import CASE_OPTIONS, with_settings
 from frp_decomp.cli.sweep import Seeds, run_with_flags
 from frp_decomp.errors import FrpDecompError, InputError
 from frp_decomp.settings import Settings
-from frp_decomp.sweep import plan
+from frp_decomp.workflow.sweep import plan
 
 if TYPE_CHECKING:
-    from frp_decomp.sweep.rows import Row
+    from frp_decomp.workflow.sweep.rows import Row
 
 SIZES, TABLE_SIZE = "5,10,20,50,100,150,200", 100
 # The paper's Table 1: total payment in $, and total load curtailment in MW.
@@ -66,9 +66,9 @@ def write(rows: list["Row"], table_size: int, out: Path, kind: str) -> str:
     from frp_decomp.report.chart import Chart
     from frp_decomp.report.contents import charts
     from frp_decomp.report.paper import save
-    from frp_decomp.results.files import write_text
-    from frp_decomp.sweep.folder import SweepFolder
-    from frp_decomp.sweep.plot import panel
+    from frp_decomp.results.stored.files import write_text
+    from frp_decomp.workflow.sweep.folder import SweepFolder
+    from frp_decomp.workflow.sweep.plot import panel
 
     run = next(row["run"] for row in rows if row["scenarios"] == table_size)
     table = table_one([row for row in rows if row["run"] == run])

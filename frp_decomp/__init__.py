@@ -9,48 +9,48 @@ from typing import TYPE_CHECKING, Any
 from frp_decomp._version import __version__
 
 if TYPE_CHECKING:
-    from frp_decomp.audit import audit_run
-    from frp_decomp.errors import FrpDecompError, InputError, SolverError
-    from frp_decomp.grid.system import Case
-    from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
-    from frp_decomp.markets.requirements import Requirements
-    from frp_decomp.progress import Iteration, Progress
-    from frp_decomp.readers.case import load_case
-    from frp_decomp.readers.samples import make_realizations, make_sample, make_scenarios
-    from frp_decomp.report import save_figures, write_report
-    from frp_decomp.results.folder import load_run
-    from frp_decomp.results.study_result import StudyResult
-    from frp_decomp.settings import Settings
-    from frp_decomp.stages import (
+    from frp_decomp.api import (
         band_requirements,
         clear_day_ahead,
+        run_study,
         settle,
         simulate_real_time,
         solve_suc,
         suc_requirements,
     )
-    from frp_decomp.study import run_study
+    from frp_decomp.audit import audit_run
+    from frp_decomp.case.records import Case
+    from frp_decomp.errors import FrpDecompError, InputError, SolverError
+    from frp_decomp.io.loading import load_case
+    from frp_decomp.io.samples.making import make_realizations, make_sample, make_scenarios
+    from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
+    from frp_decomp.markets.requirements import Requirements
+    from frp_decomp.progress import Iteration, Progress
+    from frp_decomp.report import save_figures, write_report
+    from frp_decomp.results.stored.folder import load_run
+    from frp_decomp.results.study_result import StudyResult
+    from frp_decomp.settings import Settings
     from frp_decomp.suc.state import SucResult
     from frp_decomp.uncertainty.sample import Sample
 
 # Imported on first use, so that the command line answers at once.
 _HOMES = {
+    "api": (
+        "band_requirements clear_day_ahead run_study settle simulate_real_time solve_suc "
+        "suc_requirements"
+    ),
     "audit": "audit_run",
     "errors": "FrpDecompError InputError SolverError",
-    "grid.system": "Case",
+    "case.records": "Case",
     "markets.outcomes": "DayAheadResult RealTimeResult Settlement",
     "markets.requirements": "Requirements",
     "progress": "Iteration Progress",
-    "readers.case": "load_case",
-    "readers.samples": "make_realizations make_sample make_scenarios",
+    "io.loading": "load_case",
+    "io.samples.making": "make_realizations make_sample make_scenarios",
     "report": "save_figures write_report",
-    "results.folder": "load_run",
+    "results.stored.folder": "load_run",
     "results.study_result": "StudyResult",
     "settings": "Settings",
-    "stages": (
-        "band_requirements clear_day_ahead settle simulate_real_time solve_suc suc_requirements"
-    ),
-    "study": "run_study",
     "suc.state": "SucResult",
     "uncertainty.sample": "Sample",
 }

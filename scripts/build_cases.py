@@ -152,7 +152,7 @@ def build(text: str) -> dict:
     }
 
 
-def main(folder: Path, out: Path = Path(__file__).parents[1] / "frp_decomp" / "cases") -> None:
+def main(folder: Path, out: Path = Path(__file__).parents[1] / "frp_decomp/io/built_in") -> None:
     for buses in FLEETS:
         case = build((folder / f"pglib_opf_case{buses}_ieee.m").read_text(encoding="utf-8"))
         text = re.sub(r'(?<=[{,]) ?(?="[a-z]+\d+": \{)', "\n  ", json.dumps(case))

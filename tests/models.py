@@ -8,12 +8,12 @@ import pytest
 import frp_decomp as frp
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.io.loading import load_case
+from frp_decomp.io.ucjl.writer import ucjl_text
 from frp_decomp.parallel import World
-from frp_decomp.readers.case import load_case
-from frp_decomp.readers.ucjl_writer import ucjl_text
 from frp_decomp.settings import Settings
 from frp_decomp.suc.cost_model import CostModel
-from frp_decomp.suc.cuts import DAILY, HOURLY, Prices, cut_terms, price_cuts
+from frp_decomp.suc.cuts.price_cuts import DAILY, HOURLY, Prices, cut_terms, price_cuts
 from frp_decomp.suc.evaluation import Evaluator
 from frp_decomp.suc.master import Master
 from frp_decomp.suc.search import Search

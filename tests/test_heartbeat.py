@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 import frp_decomp as frp
-from frp_decomp import heartbeat, job, stages
+from frp_decomp import api
 from frp_decomp._highs import new_highs
 from frp_decomp.cli.display import Terminal
-from frp_decomp.heartbeat import Heartbeat
 from frp_decomp.parallel import World
+from frp_decomp.workflow import heartbeat, job
+from frp_decomp.workflow.heartbeat import Heartbeat
 from tests.command import MPIEXEC
 from tests.systems import random_case
 
@@ -80,7 +81,7 @@ def test_a_study_shows_every_solve_and_advises_once(has_folder, tmp_path, monkey
 def test_the_stages_on_their_own_are_shown(monkeypatch):
     heard, case = Listener(), frp.load_case(random_case(3))
     for name in ("run_suc", "clear"):
-        monkeypatch.setattr(stages, name, silent_after(getattr(stages, name), heard))
+        monkeypatch.setattr(api, name, silent_after(getattr(api, name), heard))
     suc = frp.solve_suc(case, frp.make_scenarios(case, SETTINGS), SETTINGS, progress=heard)
     market = frp.clear_day_ahead(case, SETTINGS, progress=heard)
     assert_last_beat(heard, "stochastic pass", suc.upper_bound, 1e-12)

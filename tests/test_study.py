@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.readers.ucjl_writer import ucjl_text
+from frp_decomp.io.ucjl.writer import ucjl_text
 from tests.systems import random_case
 
 ROOT = Path(__file__).parents[1]
@@ -80,7 +80,7 @@ def test_the_built_in_cases_are_what_their_script_makes(shared, tmp_path):
     script = ROOT / "scripts/build_cases.py"
     subprocess.run([sys.executable, script, shared / "cases/pglib", tmp_path], check=True)
     for name in ("ieee14.json", "ieee118.json"):
-        assert (tmp_path / name).read_text() == (ROOT / "frp_decomp/cases" / name).read_text()
+        assert (tmp_path / name).read_text() == (ROOT / "frp_decomp/io/built_in" / name).read_text()
 
 
 def test_lines_bind_on_ieee118(tmp_path):

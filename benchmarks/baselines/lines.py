@@ -8,7 +8,7 @@ from frp_decomp._arrays import Bools, Floats
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.network import loaded_beyond
 from frp_decomp.settings import Settings
-from frp_decomp.suc.extensive import extensive_form
+from frp_decomp.suc.algorithms.extensive import extensive_form
 from frp_decomp.uncertainty.profile import hourly_mean
 
 _WATCHED_LOADING = 0.9

@@ -28,7 +28,7 @@ from frp_decomp.formulation.commitment import values_of
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.parallel import get_world
 from frp_decomp.settings import Settings
-from frp_decomp.suc.extensive import extensive_model
+from frp_decomp.suc.algorithms.extensive import extensive_model
 from frp_decomp.uncertainty.sample import Sample
 
 _RHO_SHARE = 0.1

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
+from frp_decomp.case.records import Case, Line
 from frp_decomp.errors import InputError
-from frp_decomp.grid.system import Case, Line
-from frp_decomp.readers.json_fields import read_json_case
-from frp_decomp.readers.matpower_rows import rows_of
-from frp_decomp.readers.matpower_syntax import read_assignments
-from frp_decomp.readers.text import read_text
-from frp_decomp.readers.ucjl import read_ucjl
+from frp_decomp.io.json_fields import read_json_case
+from frp_decomp.io.matpower.rows import rows_of
+from frp_decomp.io.matpower.syntax import read_assignments
+from frp_decomp.io.text import read_text
+from frp_decomp.io.ucjl.reader import read_ucjl
 
 HOURS = 24
 MARGIN = 1.15  # capacity on, over the first hour's load: as for the built-in cases

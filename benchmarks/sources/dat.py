@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from frp_decomp.errors import InputError
-from frp_decomp.readers.json_fields import LARGEST_NUMBER
-from frp_decomp.readers.text import read_text
+from frp_decomp.io.json_fields import LARGEST_NUMBER
+from frp_decomp.io.text import read_text
 
 Key = tuple[str, ...]  # a name, then its indices
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from benchmarks.sources.dat import Data, Entry, Key, Names, read_dat, read_set
 from benchmarks.sources.wecc240_unit import UNIT_PARAMS, UNIT_SETS, convert_unit
+from frp_decomp.io.ucjl.reader import read_ucjl
 from frp_decomp.limits import HOURS, check_limit
-from frp_decomp.readers.ucjl import read_ucjl
 
 ROOT_NODE = "RootNode.dat"
 BUS, RESERVE = "system", "spinning"

@@ -3,7 +3,7 @@
 import itertools
 
 from benchmarks.sources.dat import Data, Entry
-from frp_decomp.readers.json_fields import Translated
+from frp_decomp.io.json_fields import Translated
 
 # Where each field comes from, so that the case reader's messages name the source.
 _ORIGINS = {

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from frp_decomp.audit.day_ahead import audit_market
-from frp_decomp.audit.inputs import AFTER_SUC, check_inputs, read_inputs
 from frp_decomp.audit.ledger import Ledger
-from frp_decomp.audit.real_time import audit_real_time
+from frp_decomp.audit.markets.day_ahead import audit_market
+from frp_decomp.audit.markets.real_time import audit_real_time
+from frp_decomp.audit.reading.inputs import AFTER_SUC, check_inputs, read_inputs
 from frp_decomp.audit.report import AuditReport
-from frp_decomp.audit.statistics import check_statistics
-from frp_decomp.audit.suc import audit_suc
-from frp_decomp.audit.summary import check_summaries
-from frp_decomp.audit.tables import Tables
+from frp_decomp.audit.results.statistics import check_statistics
+from frp_decomp.audit.results.summary import check_summaries
+from frp_decomp.audit.results.tables import Tables
+from frp_decomp.audit.stochastic.suc import audit_suc
 
 
 @np.errstate(all="ignore")  # damaged numbers are reported as violations

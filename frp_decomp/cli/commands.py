@@ -76,7 +76,7 @@ def run(
     """Run the whole study and compare the methods."""
     flags |= {"out": out, "resume": resume, "overwrite": overwrite}
     request, out = _begin(case, flags)
-    from frp_decomp.study import run_study
+    from frp_decomp.api import run_study
 
     with naming_origin(), display.Terminal() as progress:
         result = run_study(
@@ -102,7 +102,7 @@ def suc(
     """Run the stochastic pass alone. Then: clear DIR."""
     flags |= {"out": out, "resume": resume, "overwrite": overwrite}
     request, out = _begin(case, flags)
-    from frp_decomp.start import new_job
+    from frp_decomp.workflow.opening import new_job
 
     how = {"resume": request.resume, "overwrite": request.overwrite}
     with (
@@ -120,7 +120,7 @@ def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
     """Clear the day-ahead market of each method. Then: evaluate DIR."""
     stopping.join_ranks()
     stopping.offer_to_resume(_arguments())
-    from frp_decomp.start import later_job
+    from frp_decomp.workflow.opening import later_job
 
     with (
         naming_origin(),
@@ -140,8 +140,8 @@ def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
     """Simulate real time under each cleared market, and settle."""
     stopping.join_ranks()
     stopping.offer_to_resume(_arguments())
-    from frp_decomp.start import later_job
-    from frp_decomp.study import finish
+    from frp_decomp.workflow.opening import later_job
+    from frp_decomp.workflow.pipeline import finish
 
     with (
         naming_origin(),
@@ -156,7 +156,7 @@ def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
 @with_settings([*CASE_OPTIONS, *Settings.model_fields])
 def check(case: CaseName, **flags: Any) -> None:
     """Read a case, its options and its samples, and solve nothing."""
-    from frp_decomp.results.inputs import gather_inputs
+    from frp_decomp.results.stored.inputs import gather_inputs
 
     request = read_request(case, flags)
     if request.settings.solver != "highs":
@@ -178,7 +178,7 @@ def convert(
     **flags: Any,
 ) -> None:
     """Write a case as UnitCommitment.jl JSON."""
-    from frp_decomp.results.conversion import write_case
+    from frp_decomp.results.stored.conversion import write_case
 
     request = read_request(case, flags)
     for warning in write_case(request.case, out, overwrite=overwrite):
@@ -207,7 +207,7 @@ def audit(folder: Folder) -> None:
 @command()
 def cases() -> None:
     """List the built-in cases."""
-    from frp_decomp.readers.case import BUILT_IN, load_case
+    from frp_decomp.io.loading import BUILT_IN, load_case
 
     display.built_in_cases([(load_case(name), about) for name, about in BUILT_IN.items()])
 

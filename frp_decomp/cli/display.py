@@ -12,8 +12,8 @@ from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.progress import Iteration, Progress, relative_gap
 
 if TYPE_CHECKING:
-    from frp_decomp.grid.system import Case
-    from frp_decomp.results.inputs import Inputs
+    from frp_decomp.case.records import Case
+    from frp_decomp.results.stored.inputs import Inputs
 
 _BAR_WIDTH = 30
 _TEXT_WIDTH = 100

@@ -13,7 +13,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.settings import OptionError, Settings
 
 if TYPE_CHECKING:
-    from frp_decomp.grid.system import Case
+    from frp_decomp.case.records import Case
 
 Command = Callable[..., None]
 _KINDS: dict[Any, str] = {int: "N", float: "X", float | None: "X", Path | None: "FILE"}
@@ -84,8 +84,8 @@ def given(flags: dict[str, Any]) -> dict[str, Any]:
 
 def read_request(case: str, flags: dict[str, Any]) -> Request:
     """A flag overrides the study file."""
-    from frp_decomp.readers.case import load_case
-    from frp_decomp.readers.study_file import read_study_file
+    from frp_decomp.io.loading import load_case
+    from frp_decomp.io.study_file import read_study_file
 
     flags = given(flags)
     guesses: list[str] = []

@@ -19,9 +19,9 @@ def report_command(
 ) -> None:
     """Write a finished run's report.html again, and its figures for a paper."""
     from frp_decomp.report import save_figures, write_report
-    from frp_decomp.results.files import understanding
-    from frp_decomp.results.folder import load_run
-    from frp_decomp.results.seal import require_replaceable
+    from frp_decomp.results.stored.files import understanding
+    from frp_decomp.results.stored.folder import load_run
+    from frp_decomp.results.stored.seal import require_replaceable
 
     def write() -> None:
         result = load_run(folder)

@@ -12,12 +12,12 @@ from frp_decomp.errors import InputError
 from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.log import not_logged
 from frp_decomp.settings import Settings
-from frp_decomp.sweep import plan
+from frp_decomp.workflow.sweep import plan
 
 if TYPE_CHECKING:
-    from frp_decomp.grid.system import Case
-    from frp_decomp.sweep.run import Study
-    from frp_decomp.sweep.table import Collected
+    from frp_decomp.case.records import Case
+    from frp_decomp.workflow.sweep.run import Study
+    from frp_decomp.workflow.sweep.table import Collected
 
 Seeds = Annotated[
     str | None, typer.Option(metavar="LIST", help="Repeat each run with these seeds: 1-5 or 1,4,9.")
@@ -71,7 +71,7 @@ def run_with_flags(
     task: int | None = None,
 ) -> "Collected":
     study = _study(case, axes, flags)
-    from frp_decomp.sweep.run import run_sweep
+    from frp_decomp.workflow.sweep.run import run_sweep
 
     with not_logged(), display.Terminal() as progress:
         collected = run_sweep(study, axes, out, resume=resume, task=task, progress=progress)
@@ -99,7 +99,7 @@ def _study(case: str, axes: plan.Axes, flags: dict[str, Any]) -> "Study":
 
 
 def _list(study: "Study", axes: plan.Axes) -> None:
-    from frp_decomp.sweep.run import check_point
+    from frp_decomp.workflow.sweep.run import check_point
 
     every = plan.points(axes).values()
     for point in every:
@@ -109,7 +109,7 @@ def _list(study: "Study", axes: plan.Axes) -> None:
 
 
 def _show(collected: "Collected", out: Path) -> None:
-    from frp_decomp.sweep.rows import grouped, mean
+    from frp_decomp.workflow.sweep.rows import grouped, mean
 
     options = [name for name in collected.axes if name != "seed"]
     lines = [[*map(plan.flag, options), "method", "seeds", *(name for name, _ in _MEANS.values())]]

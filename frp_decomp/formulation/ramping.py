@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
 from frp_decomp.formulation.commitment import values_of
-from frp_decomp.formulation.scenario import Scenario
+from frp_decomp.formulation.dispatch_block import DispatchBlock
 
 
 class RampingProducts:
@@ -17,7 +17,7 @@ class RampingProducts:
     The units are the thermal ones, then storage.
     """
 
-    def __init__(self, scenario: Scenario, required: Floats) -> None:
+    def __init__(self, scenario: DispatchBlock, required: Floats) -> None:
         block, grid, self._scenario = scenario.balance.block, scenario.balance.grid, scenario
         self.block, self.grid, self.required = block, grid, required  # [direction, hour], MW
         rows, hours = block.model().rows, range(grid.hours)

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from frp_decomp._arrays import Floats
+from frp_decomp.case.records import System, ThermalUnit
 from frp_decomp.grid.fleet import Fleet, hour_of
 from frp_decomp.grid.injectors import Injectors
 from frp_decomp.grid.network import Network
 from frp_decomp.grid.reserves import Reserves
-from frp_decomp.grid.stores import Stores
-from frp_decomp.grid.system import System, ThermalUnit
+from frp_decomp.grid.storage import StorageFleet
 
 
 class Grid:
@@ -22,7 +22,7 @@ class Grid:
         self.balance_penalty = np.array(system.balance_penalties)  # [hour], $/MWh
         self.frp_penalty = np.array(system.frp_penalties)
         self.injectors = Injectors(system)
-        self.stores = Stores(system)
+        self.stores = StorageFleet(system)
         self.network = Network(system)
         self._take_units(system)
 

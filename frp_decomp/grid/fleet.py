@@ -3,7 +3,7 @@
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
-from frp_decomp.grid.system import System
+from frp_decomp.case.records import System
 
 
 class Fleet:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from frp_decomp._arrays import Floats, Ints
+from frp_decomp.case.records import System
 from frp_decomp.grid.fleet import hour_of
-from frp_decomp.grid.system import System
 
 
 class Injectors:

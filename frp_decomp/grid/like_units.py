@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
-from frp_decomp.grid.system import Curve, System, ThermalUnit
+from frp_decomp.case.records import Curve, System, ThermalUnit
 
 _LIKE_SIZE = 0.1  # share of a unit's maximum by which a like unit's maximum and minimum may differ
 _LIKE_TIME = 2  # factor by which its minimum up and down times may differ

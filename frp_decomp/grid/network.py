@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats
+from frp_decomp.case.records import System
 from frp_decomp.grid.contingencies import outage_rows
-from frp_decomp.grid.system import System
 
 FLOW_TOLERANCE = 1e-6  # MW
 _SMALLEST_FACTOR = 2e-9  # HiGHS drops smaller coefficients; the flow check must agree with it

@@ -10,9 +10,9 @@ import pyomo.core as pyo
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp.errors import InputError, SolverError
 from frp_decomp.formulation.commitment import add_commitment
+from frp_decomp.formulation.dispatch_block import add_dispatch
 from frp_decomp.formulation.problem import Problem
 from frp_decomp.formulation.ramping import RampingProducts
-from frp_decomp.formulation.scenario import exact_scenario
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.markets.outcomes import DayAheadResult
@@ -32,7 +32,7 @@ _MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixe
 
 
 @dataclass(frozen=True)
-class Offer:
+class Purchase:
     """What a method asks of the market."""
 
     requirements: Requirements | None = None
@@ -63,7 +63,7 @@ def market_gap(settings: Settings) -> float:
 def clear(
     grid: Grid,
     conditions: Floats,
-    offer: Offer,
+    purchase: Purchase,
     settings: Settings,
     report: Report = lambda *_: None,
 ) -> DayAheadResult:
@@ -74,11 +74,11 @@ def clear(
     """
     system, gap, standing = grid.system, market_gap(settings), Standing()
     deadline = time.monotonic() + settings.market_time_limit
-    market = _Market(grid, conditions, offer, settings, UnitClasses.singles(system))
-    classes = UnitClasses(system, offer.labels)
+    market = _Market(grid, conditions, purchase, settings, UnitClasses.singles(system))
+    classes = UnitClasses(system, purchase.labels)
     by_counts = uses_highs(settings) and market.problem.counts.are_worth_branching_on
-    if not classes.are_single and not offer.fixes_all:
-        merged = _Market(grid.with_units(classes.merged), conditions, offer, settings, classes)
+    if not classes.are_single and not purchase.fixes_all:
+        merged = _Market(grid.with_units(classes.merged), conditions, purchase, settings, classes)
         relaxed = Standing()
         search = Improvement(merged.problem, relaxed, deadline, report, by_counts=by_counts)
         merged_gap = gap
@@ -111,13 +111,18 @@ def clear(
 
 class _Market:
     def __init__(
-        self, grid: Grid, conditions: Floats, offer: Offer, settings: Settings, classes: UnitClasses
+        self,
+        grid: Grid,
+        conditions: Floats,
+        purchase: Purchase,
+        settings: Settings,
+        classes: UnitClasses,
     ) -> None:
-        self.grid, requirements = grid, offer.requirements
+        self.grid, requirements = grid, purchase.requirements
         model = pyo.ConcreteModel()
         cost = [add_commitment(model, grid.fleet)]
         model.market = pyo.Block()
-        self.scenario = exact_scenario(model.market, grid, conditions)
+        self.scenario = add_dispatch(model.market, grid, conditions)
         self.scenario.storage.add_modes()
         if not classes.are_single:
             self.scenario.reserves.add_rounding_rows(classes.size)
@@ -130,7 +135,7 @@ class _Market:
             cost.append(self.products.penalty())
         model.objective = pyo.Objective(expr=pyo.quicksum(cost))
         self.problem = Problem(model, [self.balance], settings, classes)
-        if fixing := offer.fixing:
+        if fixing := purchase.fixing:
             self.problem.counts.restrict((classes.share(fixing[0]), classes.share(fixing[1])))
 
     def dispatch(self, is_on: Bools) -> Outcome:

@@ -2,9 +2,9 @@
 
 import math
 
+from frp_decomp.case.records import Case
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.grid.system import Case
-from frp_decomp.markets.day_ahead import Offer, clear
+from frp_decomp.markets.day_ahead import Purchase, clear
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.requirements import (
     Requirements,
@@ -35,22 +35,22 @@ def clear_method(
 ) -> DayAheadResult:
     grid, conditions = Grid(case.system), day_ahead_conditions(case, settings)
 
-    def market(offer: Offer) -> DayAheadResult:
+    def market(purchase: Purchase) -> DayAheadResult:
         report(-math.inf, math.inf)  # a trial market's bounds do not hold for the next
-        return clear(grid, conditions, offer, settings, report)
+        return clear(grid, conditions, purchase, settings, report)
 
     if level := band_level(method):
-        return market(Offer(band(case, scenarios, settings, level)))
+        return market(Purchase(band(case, scenarios, settings, level)))
     if method == "damc-wo":
-        return market(Offer())
+        return market(Purchase())
     if method == "damc-given":
         assert case.given_frp is not None
-        return market(Offer(Requirements(*case.given_frp)))
+        return market(Purchase(Requirements(*case.given_frp)))
     assert suc is not None
     if method == "suc":
-        return market(Offer(None, suc.commitment, may_run=suc.commitment))
+        return market(Purchase(None, suc.commitment, may_run=suc.commitment))
     requirements = from_served_net_load(suc.served_net_load, case.hours)
     if method == "damc-capped":
-        trial = market(Offer(requirements, suc.commitment, may_run=suc.commitment))
+        trial = market(Purchase(requirements, suc.commitment, may_run=suc.commitment))
         requirements = less_shortfall(requirements, trial.frp_shortfall)
-    return market(Offer(requirements, None if method == "damc-nf" else suc.commitment))
+    return market(Purchase(requirements, None if method == "damc-nf" else suc.commitment))

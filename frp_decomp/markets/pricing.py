@@ -7,9 +7,9 @@ import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.errors import SolverError
+from frp_decomp.formulation.dispatch_block import DispatchBlock
 from frp_decomp.formulation.problem import Problem
 from frp_decomp.formulation.ramping import RampingProducts
-from frp_decomp.formulation.scenario import Scenario
 from frp_decomp.grid.preferences import Preferences
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.ties.margins import AT_BOUND, Margins
@@ -30,7 +30,9 @@ class Prices(NamedTuple):
 class Pricing:
     """Call `schedule`, then `prices`."""
 
-    def __init__(self, problem: Problem, scenario: Scenario, frp: RampingProducts | None) -> None:
+    def __init__(
+        self, problem: Problem, scenario: DispatchBlock, frp: RampingProducts | None
+    ) -> None:
         self._problem, self._matrix, self._highs = problem, problem.matrix, problem.lp.highs
         self._scenario, self._frp = scenario, frp
         self._balance, self._grid = scenario.balance, scenario.balance.grid

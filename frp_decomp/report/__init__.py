@@ -18,7 +18,7 @@ def write_report(result: "StudyResult", path: str | os.PathLike[str]) -> None:
     It replaces an earlier report. Any other file of that name, unless empty, raises `InputError`.
     """
     from frp_decomp.report.page import page
-    from frp_decomp.results import files, seal
+    from frp_decomp.results.stored import files, seal
 
     target = Path(path)
     if not files.is_empty(target):
@@ -36,7 +36,7 @@ def save_figures(
     """
     from frp_decomp.report.contents import charts
     from frp_decomp.report.paper import require_format, save
-    from frp_decomp.results import seal
+    from frp_decomp.results.stored import seal
 
     require_format(format)
     by_path = {Path(folder, f"{chart.name}.{format}"): chart for chart in charts(result)}

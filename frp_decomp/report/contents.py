@@ -2,8 +2,16 @@
 
 from typing import Any
 
-from frp_decomp.report import comparison, day_ahead, elements, lines, real_time, stochastic, units
 from frp_decomp.report.chart import Chart, Section, Table, number
+from frp_decomp.report.sections import (
+    comparison,
+    day_ahead,
+    elements,
+    lines,
+    real_time,
+    stochastic,
+    units,
+)
 from frp_decomp.results.study_result import StudyResult
 from frp_decomp.settings import Settings
 

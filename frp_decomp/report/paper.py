@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from frp_decomp.errors import InputError
 from frp_decomp.report.chart import Bars, Chart, Dot, Line, Panel, shortened
-from frp_decomp.results import seal
+from frp_decomp.results.stored import seal
 
 # Without a date, a figure's bytes depend on the results alone.
 _METADATA: dict[str, Any] = {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from frp_decomp._version import RULES
-from frp_decomp.grid.system import Case
+from frp_decomp.case.records import Case
 from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.settings import Settings

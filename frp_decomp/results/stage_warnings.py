@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from frp_decomp.grid.system import Case
+from frp_decomp.case.records import Case
 from frp_decomp.markets.day_ahead import market_gap
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.results import findings

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from frp_decomp._arrays import Floats
-from frp_decomp.intervals import CONFIDENCE, mean_interval
 from frp_decomp.markets.outcomes import Settlement
 from frp_decomp.results import findings
+from frp_decomp.results.confidence import CONFIDENCE, mean_interval
 from frp_decomp.settings import Settings
-from frp_decomp.suc.replication import Replication
+from frp_decomp.suc.state import Replication
 
 PAYMENT_PARTS = ("day_ahead_energy", "frp", "reserve", "real_time", "uplift")
 

@@ -5,7 +5,7 @@ import html
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from frp_decomp.grid.system import Case
+from frp_decomp.case.records import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
 from frp_decomp.results import tables
 from frp_decomp.results.summary import of_slacks

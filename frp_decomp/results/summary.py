@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from frp_decomp.grid.system import Case
+from frp_decomp.case.records import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
 from frp_decomp.markets.requirements import from_served_net_load
 from frp_decomp.progress import Iteration

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from frp_decomp.grid.system import Case
+from frp_decomp.case.records import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
 from frp_decomp.results.tidy import Table, of_rows, stacked, tidy
 from frp_decomp.suc.state import SucResult

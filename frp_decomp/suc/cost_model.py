@@ -3,12 +3,12 @@
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
-from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms
+from frp_decomp.suc.cuts.price_cuts import DAILY, HOURLY, cut_terms
+from frp_decomp.suc.cuts.staggered import span_starts
+from frp_decomp.suc.cuts.storage import revaluation
+from frp_decomp.suc.cuts.variables import Cut
 from frp_decomp.suc.knowledge import Knowledge
-from frp_decomp.suc.staggered import span_starts
 from frp_decomp.suc.state import ClusterCuts
-from frp_decomp.suc.storage_cuts import revaluation
-from frp_decomp.suc.variables import Cut
 from frp_decomp.uncertainty.profile import hourly_mean
 
 

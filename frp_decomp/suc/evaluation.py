@@ -13,10 +13,10 @@ from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.operation import Operation
 from frp_decomp.parallel import World
-from frp_decomp.suc.cuts import Prices, cut_shape, price_cuts
-from frp_decomp.suc.episodes import Episode, find_episodes
-from frp_decomp.suc.price_vectors import is_scarce, vectors_of
-from frp_decomp.suc.staggered import span_cuts, span_starts
+from frp_decomp.suc.cuts.episodes import Episode, find_episodes
+from frp_decomp.suc.cuts.price_cuts import Prices, cut_shape, price_cuts
+from frp_decomp.suc.cuts.price_vectors import is_scarce, vectors_of
+from frp_decomp.suc.cuts.staggered import span_cuts, span_starts
 from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels, slices_by_level
 from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces

@@ -3,15 +3,15 @@
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats
-from frp_decomp.suc.cells import Cells
-from frp_decomp.suc.cuts import cut_terms
-from frp_decomp.suc.episodes import Episode, shared_penalty
+from frp_decomp.suc.cuts.cells import Cells
+from frp_decomp.suc.cuts.episodes import Episode, shared_penalty
+from frp_decomp.suc.cuts.price_book import PriceBook
+from frp_decomp.suc.cuts.price_cuts import cut_terms
+from frp_decomp.suc.cuts.price_vectors import distinct, first_guesses, with_scarcity_shared
+from frp_decomp.suc.cuts.storage import holding_cost
+from frp_decomp.suc.cuts.variables import Variables
 from frp_decomp.suc.evaluation import Evaluator
-from frp_decomp.suc.price_book import PriceBook
-from frp_decomp.suc.price_vectors import distinct, first_guesses, with_scarcity_shared
 from frp_decomp.suc.state import Lessons
-from frp_decomp.suc.storage_cuts import holding_cost
-from frp_decomp.suc.variables import Variables
 
 _PRICE_SHARE = 0.1  # of the tolerance: what a price vector must gain in its hour
 _EPISODES_TRIED = 40  # of an evaluation

@@ -20,7 +20,7 @@ from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.solver import make_solver
 from frp_decomp.settings import Settings
 from frp_decomp.suc.cost_model import CostModel
-from frp_decomp.suc.variables import IS_ON, Cut, Variables
+from frp_decomp.suc.cuts.variables import IS_ON, Cut, Variables
 
 CUT_SHARE = 0.05  # of the gap to prove: by this much in all, a solution may break the cuts
 _SMALLEST_ENTRY = 1e-5  # $; smaller ones would only harm the scaling

@@ -19,11 +19,11 @@ from frp_decomp.mip.tree import enough
 from frp_decomp.progress import Iteration
 from frp_decomp.settings import Settings
 from frp_decomp.suc.cost_model import CostModel
+from frp_decomp.suc.cuts.storage import ordinary_worth
 from frp_decomp.suc.evaluation import Evaluator, Findings
 from frp_decomp.suc.knowledge import Knowledge
 from frp_decomp.suc.master import CUT_SHARE, FirstStage, Master, Snapshot
 from frp_decomp.suc.state import SearchState
-from frp_decomp.suc.storage_cuts import ordinary_worth
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

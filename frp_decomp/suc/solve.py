@@ -7,9 +7,9 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.mip.solver import Report
 from frp_decomp.parallel import World
 from frp_decomp.settings import Settings
-from frp_decomp.suc.closing import close
+from frp_decomp.suc.algorithms.closing import close
+from frp_decomp.suc.algorithms.extensive import solve_extensive
 from frp_decomp.suc.evaluation import Evaluator
-from frp_decomp.suc.extensive import solve_extensive
 from frp_decomp.suc.final_dispatch import gentlest_operation
 from frp_decomp.suc.search import Search
 from frp_decomp.suc.state import SearchState, SucResult
@@ -34,7 +34,7 @@ def run_suc(
     if settings.suc == "ef":
         solve_extensive(search, sample)
     if settings.suc == "ph":
-        from frp_decomp.suc.hedging import hedge  # importing mpi-sppy takes time
+        from frp_decomp.suc.algorithms.hedging import hedge  # importing mpi-sppy takes time
 
         hedge(search)
     if settings.suc == "cuts" or (settings.suc == "ph" and settings.close):

@@ -9,7 +9,7 @@ from frp_decomp._version import RULES
 from frp_decomp.grid.operation import Operation
 from frp_decomp.mip.node import Node
 from frp_decomp.progress import Iteration, relative_gap
-from frp_decomp.suc.episodes import Episode
+from frp_decomp.suc.cuts.episodes import Episode
 
 
 class ClusterCuts(NamedTuple):
@@ -87,3 +87,12 @@ class SucResult:
     @property
     def gap(self) -> float:
         return relative_gap(self.lower_bound, self.upper_bound)
+
+
+@dataclass(frozen=True)
+class Replication:
+    """What a replication finds: expected costs on its fresh sample, $."""
+
+    cost: float  # of the study's commitment
+    best_cost: float  # of the best commitment found
+    lower_bound: float  # on any commitment's

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from frp_decomp._arrays import Floats
-from frp_decomp.grid.system import Case
+from frp_decomp.case.records import Case
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.error_model import SCENARIO_STREAM, DrawnSample
 from frp_decomp.uncertainty.profile import capacities, resample

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from frp_decomp._arrays import Floats
-from frp_decomp.grid.system import Case
+from frp_decomp.case.records import Case
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.sample import with_minimum
 

@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 import frp_decomp as frp
-from frp_decomp.audit.case_file import read_case
-from frp_decomp.audit.contingencies import check_outages
 from frp_decomp.audit.ledger import Ledger
-from frp_decomp.readers.ucjl_writer import to_ucjl
+from frp_decomp.audit.reading.case_file import read_case
+from frp_decomp.audit.schedules.contingencies import check_outages
+from frp_decomp.io.ucjl.writer import to_ucjl
 from tests.audit.market import BASE, MARKET, every_stage, put
 from tests.elements.systems import with_outages
 from tests.systems import case_dict, line, unit

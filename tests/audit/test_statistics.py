@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from frp_decomp.audit.intervals import mean_interval
+from frp_decomp.audit.results.confidence import mean_interval
 
 T_2 = 4.302653  # Student's 97.5% quantile with two degrees of freedom, from a table
 NOT_A_NUMBER = [approx(np.nan, nan_ok=True)]

@@ -8,7 +8,7 @@ from benchmarks.experiments import EXPERIMENTS, SPLIT, Run, activity_seconds, pl
 from benchmarks.middle_system import write_middle_system
 from benchmarks.replay import replay, replay_rows
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.readers.case import load_case
+from frp_decomp.io.loading import load_case
 from tests import systems
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import frp_decomp as frp
 from frp_decomp.cli.commands import app
-from frp_decomp.results.folder import RunFolder
+from frp_decomp.results.stored.folder import RunFolder
 from tests.cluster.test_resuming import snapshot
 from tests.command import summary_in
 
@@ -59,7 +59,9 @@ class Run:
 
 @pytest.fixture
 def run(case_file, tmp_path, monkeypatch):
-    monkeypatch.setattr("frp_decomp.job.Job.report", lambda *_: None)  # slower than these studies
+    monkeypatch.setattr(
+        "frp_decomp.workflow.job.Job.report", lambda *_: None
+    )  # slower than these studies
     return Run(case_file, tmp_path / "run")
 
 

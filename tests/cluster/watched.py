@@ -20,7 +20,7 @@ import highspy
 
 from frp_decomp.cli.main import main
 from frp_decomp.markets.real_time import _RollingMarket
-from frp_decomp.results.folder import RunFolder
+from frp_decomp.results.stored.folder import RunFolder
 
 RANK = os.environ.get("PMI_RANK", "0")
 steps = Counter()

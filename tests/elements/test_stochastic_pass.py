@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from frp_decomp.suc.cuts import DAILY, HOURLY, Prices, cut_terms
-from frp_decomp.suc.storage_cuts import revaluation
+from frp_decomp.suc.cuts.price_cuts import DAILY, HOURLY, Prices, cut_terms
+from frp_decomp.suc.cuts.storage import revaluation
 from tests import oracle
 from tests.elements.rows import storage_in
 from tests.elements.seeds import intervals_per_hour, seeds

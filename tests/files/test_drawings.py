@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import frp_decomp as frp
-from frp_decomp.results import seal
+from frp_decomp.results.stored import seal
 from tests.files.folders import contents, plant
 
 UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}

@@ -6,7 +6,7 @@ import pytest
 
 import frp_decomp as frp
 from frp_decomp.results import tables
-from frp_decomp.results.folder import RunFolder
+from frp_decomp.results.stored.folder import RunFolder
 from tests.command import frp_decomp, summary_in
 from tests.files.folders import QUICK, command, contents, identity, plant
 

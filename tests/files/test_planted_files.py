@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.results.folder import RunFolder
-from frp_decomp.results.own_files import RECORD
-from frp_decomp.results.unrecorded import recognised_files
+from frp_decomp.results.stored.folder import RunFolder
+from frp_decomp.results.stored.own_files import RECORD
+from frp_decomp.results.stored.unrecorded import recognised_files
 from tests.files.folders import QUICK, command, contents, identity, plant
 
 # No command here needs these names, so they must not even be in the way.

@@ -6,10 +6,10 @@ import math
 import numpy as np
 import pytest
 
+from frp_decomp.io.loading import load_case
 from frp_decomp.mip.improving import Standing, solve_whole
-from frp_decomp.readers.case import load_case
 from frp_decomp.settings import Settings
-from frp_decomp.suc.extensive import extensive_form
+from frp_decomp.suc.algorithms.extensive import extensive_form
 from tests import oracle
 from tests.models import dispatch, grid_of, solve_suc
 from tests.systems import case_dict, line, random_case, random_net_load, unit

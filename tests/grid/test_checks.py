@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from frp_decomp.case.contradictions import convex_hull
 from frp_decomp.errors import InputError
-from frp_decomp.grid.checks import convex_hull
-from frp_decomp.readers.case import load_case
+from frp_decomp.io.loading import load_case
 from tests import oracle
 from tests.systems import case_dict, line, unit
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from frp_decomp.grid.like_units import UnitClasses
-from frp_decomp.readers.case import load_case
+from frp_decomp.io.loading import load_case
 from tests import oracle
 from tests.systems import case_dict, line, random_case, unit, with_like_units
 

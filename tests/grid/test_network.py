@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from frp_decomp.grid.network import loaded_beyond, shift_factors
-from frp_decomp.readers.case import load_case
+from frp_decomp.io.loading import load_case
 from tests.models import grid_of
 from tests.systems import case_dict, line, random_case, unit
 

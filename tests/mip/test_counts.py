@@ -7,8 +7,8 @@ import frp_decomp as frp
 from frp_decomp.mip import counts
 from frp_decomp.mip.tree import Tree
 from frp_decomp.parallel import World
-from frp_decomp.results import checkpoint
-from frp_decomp.suc import proof
+from frp_decomp.results.stored import checkpoint
+from frp_decomp.suc.algorithms import proof
 from frp_decomp.suc.solve import run_suc
 from tests import oracle
 from tests.elements.markets import day_ahead

@@ -18,7 +18,7 @@ from frp_decomp.mip import pyomo_solver
 from frp_decomp.mip.pyomo_solver import PyomoSolver
 from frp_decomp.mip.solver import Mip, require_solver
 from frp_decomp.settings import Settings
-from frp_decomp.suc.extensive import extensive_form
+from frp_decomp.suc.algorithms.extensive import extensive_form
 from tests.models import grid_of
 from tests.systems import case_dict, unit
 

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import frp_decomp as frp
-from frp_decomp import job
+from frp_decomp.workflow import job
 from tests.command import frp_decomp, saved, summary_in
 from tests.elements.systems import given_frp
 from tests.systems import case_dict, unit

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import frp_decomp as frp
-from frp_decomp.intervals import mean_interval, t_quantile
 from frp_decomp.results import findings
+from frp_decomp.results.confidence import mean_interval, t_quantile
 from frp_decomp.results.statistics import of_days
 from tests.systems import case_dict, unit
 

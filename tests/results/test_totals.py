@@ -13,7 +13,7 @@ from pytest import approx
 import frp_decomp as frp
 from frp_decomp.cli import display
 from frp_decomp.cli.options import read_request
-from frp_decomp.results.inputs import gather_inputs
+from frp_decomp.results.stored.inputs import gather_inputs
 from tests.elements.systems import bid, reserve, storage
 from tests.systems import case_dict, unit
 from tests.uncertainty.test_history import OPTIONS as HISTORY

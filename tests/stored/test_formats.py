@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-
-import frp_decomp as frp
 from frp_decomp.results.arrays import flatten
 from frp_decomp.results.inputs import FORMAT_VERSION
+
+import frp_decomp as frp
 from tests.command import frp_decomp, summary_in
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frp_decomp.suc.cuts import DAILY, HOURLY, cut_terms
+from frp_decomp.suc.cuts.price_cuts import DAILY, HOURLY, cut_terms
 from tests import oracle
 from tests.models import bound_at, cuts_of, dispatch, grid_of, model_of, new_search
 from tests.systems import case_dict, random_case, random_net_load, unit

@@ -13,11 +13,11 @@ import pytest
 from pytest import approx
 
 import frp_decomp as frp
-from frp_decomp import job
 from frp_decomp.results.statistics import of_replications
-from frp_decomp.suc.replicating import replicate
-from frp_decomp.suc.replication import Replication
+from frp_decomp.suc.replications import replicate
+from frp_decomp.suc.state import Replication
 from frp_decomp.uncertainty.error_model import DrawnSample
+from frp_decomp.workflow import job
 from tests.command import frp_decomp, saved, summary_in
 from tests.systems import case_dict, unit
 

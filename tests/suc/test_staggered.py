@@ -6,9 +6,9 @@ from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.parallel import World
 from frp_decomp.suc import knowledge
-from frp_decomp.suc.cuts import cut_terms
+from frp_decomp.suc.cuts.price_cuts import cut_terms
+from frp_decomp.suc.cuts.staggered import span_cuts, span_starts
 from frp_decomp.suc.solve import run_suc
-from frp_decomp.suc.staggered import span_cuts, span_starts
 from tests import oracle
 from tests.elements.systems import full_case
 from tests.models import bound_at, dispatch, grid_of, model_of, new_search

@@ -8,7 +8,7 @@ from tests.command import summary_in
 
 
 def test_a_task_on_two_ranks_completes_the_table(submit, case_file, tmp_path, monkeypatch):  # noqa: F811
-    monkeypatch.setattr("frp_decomp.sweep.plot.save_plot", lambda *_: None)
+    monkeypatch.setattr("frp_decomp.workflow.sweep.plot.save_plot", lambda *_: None)
     out = tmp_path / "a sweep"
     arguments = [str(case_file), "--out", str(out), "--vary", "realizations=1,2"]
     arguments += ["--sigma", "0", "--methods", "damc-wo"]

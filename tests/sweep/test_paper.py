@@ -10,7 +10,7 @@ from tests.test_docs import ROOT
 def test_the_table_and_the_figures(case_file, tmp_path, monkeypatch, capsys):
     options = "--sizes 2,1 --table-size 1 --sigma 0 --realizations 3 --suc cuts --profile step"
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("frp_decomp.sweep.plot.save_plot", lambda *_: None)
+    monkeypatch.setattr("frp_decomp.workflow.sweep.plot.save_plot", lambda *_: None)
     paper.app([str(case_file), *options.split(), "--methods", "damc-wo,suc"], standalone_mode=False)
     out = tmp_path / "runs" / "paper"
     table = (out / "table1.md").read_text()

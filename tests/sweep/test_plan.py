@@ -5,7 +5,7 @@ import pytest
 
 from frp_decomp import InputError
 from frp_decomp.cli.options import CASE_OPTIONS
-from frp_decomp.sweep.plan import FOLDER_NAME, folder_name, points, read_axes
+from frp_decomp.workflow.sweep.plan import FOLDER_NAME, folder_name, points, read_axes
 
 
 def axes(*vary, seeds=None):

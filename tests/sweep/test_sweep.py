@@ -9,10 +9,11 @@ import pytest
 
 import frp_decomp as frp
 from frp_decomp.cli.commands import app
-from frp_decomp.sweep import run as running
-from frp_decomp.sweep.folder import SweepFolder
-from frp_decomp.sweep.plot import chart
-from frp_decomp.sweep.table import collect
+from frp_decomp.workflow.opening import new_job
+from frp_decomp.workflow.sweep import run as running
+from frp_decomp.workflow.sweep.folder import SweepFolder
+from frp_decomp.workflow.sweep.plot import chart
+from frp_decomp.workflow.sweep.table import collect
 from tests.command import saved
 from tests.systems import case_dict, unit
 
@@ -22,7 +23,7 @@ QUICK = ("--methods", "damc-wo", "--scenarios", 1, "--intervals-per-hour", 1)
 @pytest.fixture(autouse=True)
 def no_reports(monkeypatch):
     """They take longer than these studies."""
-    monkeypatch.setattr("frp_decomp.job.Job.report", lambda *_: None)
+    monkeypatch.setattr("frp_decomp.workflow.job.Job.report", lambda *_: None)
 
 
 @pytest.fixture
@@ -41,7 +42,7 @@ def sweep(case_file, out):
 
 @pytest.fixture
 def no_plot(monkeypatch):
-    monkeypatch.setattr("frp_decomp.sweep.plot.save_plot", lambda *_: None)
+    monkeypatch.setattr("frp_decomp.workflow.sweep.plot.save_plot", lambda *_: None)
 
 
 def table(out):
@@ -96,13 +97,13 @@ def test_replications_are_the_studies_with_those_seeds(sweep, out, case_file, ca
 @pytest.mark.usefixtures("no_plot")
 class TestResuming:
     def test_a_broken_sweep_keeps_its_runs_and_can_grow(self, sweep, out, monkeypatch):
-        def fails_second(case, settings, **how):
+        def fails_second(case, settings, *where, **how):
             if settings.seed == 2:
                 raise frp.SolverError("out of order")
-            return frp.run_study(case, settings, **how)
+            return new_job(case, settings, *where, **how)
 
         with monkeypatch.context() as patch:
-            patch.setattr(running, "run_study", fails_second)
+            patch.setattr(running, "new_job", fails_second)
             with pytest.raises(frp.SolverError):
                 sweep("--seeds", "1-2")
         assert [row["seed"] for row in table(out)] == ["1"]

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import frp_decomp as frp
-from frp_decomp.grid.system import History
+from frp_decomp.case.records import History
 from tests.command import frp_decomp, summary_in
 from tests.models import audited_study
 from tests.systems import case_dict, renewable, unit

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.readers.case import load_case
-from frp_decomp.readers.profile_warnings import profile_warnings
+from frp_decomp.io.loading import load_case
+from frp_decomp.io.samples.profile_warnings import profile_warnings
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import day_ahead_conditions, mean_profile
 from tests.systems import case_dict, random_case, renewable, unit

@@ -1,0 +1,1 @@
+"""The checks of the markets: requirements, awards, prices and payments."""

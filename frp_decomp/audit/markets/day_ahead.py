@@ -1,0 +1,106 @@
+"""One method's day-ahead market."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from frp_decomp.audit.ledger import HOURS, MONEY, POWER, Ledger
+from frp_decomp.audit.markets import frp as product
+from frp_decomp.audit.markets import storage as storage_market
+from frp_decomp.audit.markets.next_megawatt import check_next_megawatt
+from frp_decomp.audit.markets.prices import check_bus_prices, check_dc_prices, check_unit_prices
+from frp_decomp.audit.markets.requirements import check_capped, from_band
+from frp_decomp.audit.markets.reserves import ReserveMarket, audit_reserve_market
+from frp_decomp.audit.reading.forecast import day_ahead_conditions
+from frp_decomp.audit.reading.inputs import GIVEN, WITHOUT_FRP, Inputs, band_level
+from frp_decomp.audit.schedules.commitment import check_commitment
+from frp_decomp.audit.schedules.dispatch import audit_dispatch
+from frp_decomp.audit.schedules.price_sensitive_loads import check_load_prices
+from frp_decomp.audit.schedules.reserves import less_reserves
+from frp_decomp.audit.schedules.schedule import Schedule, read_market_day
+from frp_decomp.audit.schedules.thermal import room_to_move
+from frp_decomp.audit.stochastic.suc import StochasticPass
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """As stored."""
+
+    cost: float  # $
+    gap: float
+    day: Schedule
+    lmp: np.ndarray  # [bus, hour], $/MWh
+    frp: product.Frp
+    reserves: ReserveMarket
+
+
+def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger: Ledger) -> Market:
+    case, archive = inputs.case, inputs.archive(f"day_ahead/{method}")
+    ledger = ledger.at("day_ahead", method)
+    day = read_market_day(archive, case, day_ahead_conditions(inputs))
+    cost, lmp = float(archive.numbers("cost")), archive.numbers("lmp", len(case.buses), case.hours)
+    frp = product.read_frp(archive, case)
+
+    check_commitment(case, day.commitment, ledger)
+    if suc:
+        _check_against_suc(method, day.commitment * 1, suc, ledger)
+    recomputed = audit_dispatch(case, day, ledger)
+    storage_market.check_modes(case, day, ledger)
+
+    _check_requirement(inputs, method, suc, frp.requirement, archive.is_of_first_rules, ledger)
+    room, for_reserves = room_to_move(case, day), np.array(np.inf)
+    if method in WITHOUT_FRP:
+        product.check_none_bought(frp, ledger)
+    else:
+        for_output, for_reserves = product.check_awards(case, day, frp, ledger)
+        room = np.minimum(room, for_output[:, None])
+        storage_market.check_storage_awards(case, day, frp, ledger)
+        product.check_procurement(case, frp, ledger)
+    reserves = audit_reserve_market(archive, case, day, for_reserves, ledger)
+
+    check_bus_prices(case, day, lmp[None], recomputed.line_room, ledger)
+    check_unit_prices(case, day, lmp[None], less_reserves(case, day, room), ledger)
+    if not archive.is_of_first_rules:
+        is_met = frp.shortfall.max(axis=0) <= 0
+        check_next_megawatt(case, day, lmp[None], is_met, ledger)
+    check_dc_prices(case, day, lmp[None], ledger)
+    check_load_prices(case, day, lmp[None], ledger)
+    storage_market.check_market_storage_prices(case, day, lmp[None], frp, ledger)
+    expected = recomputed.cost[0] + (case.frp_penalty * frp.shortfall).sum()
+    cause = "the cost differs from that of the schedule"
+    ledger.equal("day_ahead_cost", cause, "", cost, expected, MONEY)
+    gap = float(archive.numbers("gap"))
+    ledger.require("status", f"{gap} is not a gap", 0 <= gap < np.inf)
+    return Market(cost, gap, day, lmp, frp, reserves)
+
+
+def _check_against_suc(method: str, is_on: np.ndarray, suc: StochasticPass, ledger: Ledger) -> None:
+    if method in ("damc", "damc-capped", "suc"):
+        cause = "is on for less than in the stochastic pass"  # (56)
+        ledger.at_least("suc_floor", cause, "unit hour", is_on, suc.commitment, HOURS)
+    if method == "suc":
+        cause = "is on for more than in the stochastic pass"
+        ledger.at_most("suc_ceiling", cause, "unit hour", is_on, suc.commitment, HOURS)
+
+
+def _check_requirement(
+    inputs: Inputs,
+    method: str,
+    suc: StochasticPass | None,
+    stored: np.ndarray,
+    cut_at_zero: bool,
+    ledger: Ledger,
+) -> None:
+    if suc and method == "damc-capped":
+        full = suc.requirement(cut_at_zero=cut_at_zero)
+        check_capped(inputs.case, stored, full, suc.commitment, ledger)
+        return
+    due = np.zeros(stored.shape)
+    if suc and method in ("damc", "damc-nf"):
+        due = suc.requirement(cut_at_zero=cut_at_zero)
+    elif method == GIVEN and inputs.case.given_frp is not None:
+        due = inputs.case.given_frp
+    elif level := band_level(method):
+        due = from_band(inputs, level)
+    cause = "the requirement differs from the method's"
+    ledger.equal("requirement", cause, "direction hour", stored, due, POWER)

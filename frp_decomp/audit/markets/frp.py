@@ -1,0 +1,102 @@
+"""The flexible ramping product of a day-ahead market: equations (50)-(55), and its prices."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from frp_decomp.audit.ledger import CLEARANCE, POWER, PRICE, Ledger
+from frp_decomp.audit.reading.case import Case
+from frp_decomp.audit.reading.files import Archive
+from frp_decomp.audit.schedules.commitment import following
+from frp_decomp.audit.schedules.schedule import Schedule
+
+_BY_UNIT, _BY_HOUR = "direction unit hour", "direction hour"
+
+
+@dataclass(frozen=True, eq=False)
+class Frp:
+    requirement: np.ndarray  # [direction, hour], MW
+    award: np.ndarray  # [direction, unit, hour], MW
+    storage_award: np.ndarray  # [direction, storage, hour], MW
+    shortfall: np.ndarray  # [direction, hour], MW
+    price: np.ndarray  # [direction, hour], $/MWh
+
+    @property
+    def awarded(self) -> np.ndarray:
+        """[direction, hour], MW."""
+        return self.award.sum(axis=1) + self.storage_award.sum(axis=1)
+
+
+def read_frp(archive: Archive, case: Case) -> Frp:
+    return Frp(
+        requirement=archive.numbers("frp_requirement", 2, case.hours),
+        award=archive.numbers("frp_award", 2, len(case.units), case.hours),
+        storage_award=archive.numbers("storage_frp_award", 2, len(case.storage), case.hours),
+        shortfall=archive.numbers("frp_shortfall", 2, case.hours),
+        price=archive.numbers("frp_price", 2, case.hours),
+    )
+
+
+def check_none_bought(frp: Frp, ledger: Ledger) -> None:
+    cause = "in a market without FRP, the {} differs from 0"
+    ledger.equal("frp_unwanted", cause.format("award"), _BY_UNIT, frp.award, 0, POWER)
+    axes = "direction storage hour"
+    ledger.equal("frp_unwanted", cause.format("award"), axes, frp.storage_award, 0, POWER)
+    ledger.equal("frp_unwanted", cause.format("shortfall"), _BY_HOUR, frp.shortfall, 0, POWER)
+    ledger.equal("frp_unwanted", cause.format("price"), _BY_HOUR, frp.price, 0, PRICE)
+
+
+def move_limits(case: Case, now: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most move into the next hour under a commitment: [unit, hour], MW.
+
+    Both awards are such a move, r↑ and −r↓, and (50)-(53) put the same bounds on both. They are
+    written out here for each pair of statuses. The move is of the output above the minimum if the
+    unit stays on, and of its total output if it starts or stops.
+    """
+    then, of = following(now), case.of_units
+    stays, starts, stops = now & then, ~now & then, now & ~then
+    least = np.select(
+        [stays, starts, stops], [-of("ramp_down"), following(of("least")), -of("shutdown_limit")]
+    )
+    return least, np.select([stays, starts], [of("ramp_up"), following(of("startup_limit"))])
+
+
+class Room(NamedTuple):
+    """What the awards leave: [direction, unit, hour], MW."""
+
+    output: np.ndarray  # to move the output
+    reserve: np.ndarray  # to hold reserves, those that are held included
+
+
+def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
+    now, of = day.commitment, case.of_units
+    then = following(now)
+    move, (least, most) = frp.award * np.array([1, -1])[:, None, None], move_limits(case, now)
+    beyond = np.maximum(least - move, move - most)
+    ledger.at_most("frp_ramp", "the award is beyond the unit's ramp", _BY_UNIT, beyond, 0, POWER)
+    reached = day.output[0] + move
+    top = of("least") + following(of("most") - of("least"))
+    first_most = following(of("startup_limit"))
+    room_up = np.select([now & then, ~now & then], [top, first_most], of("most")) - reached
+    room_down = reached - of("least") * (now.astype(int) + then - 1)
+    cause = "the award is beyond the unit's capacity"
+    ledger.at_least("frp_capacity", cause, _BY_UNIT, np.minimum(room_up, room_down), 0, POWER)
+    ramp_left = np.where(then, most - move[0], np.inf)  # one that stops has no up ramp to sell
+    up = np.minimum(np.minimum(room_up[0], ramp_left), of("ramp_up"))
+    down = np.minimum(np.minimum(room_down[1], move[1] - least), of("ramp_down"))
+    return Room(np.array([room_up.min(axis=0), room_down.min(axis=0)]), np.array([up, down]))
+
+
+def check_procurement(case: Case, frp: Frp, ledger: Ledger) -> None:
+    spare = frp.awarded + frp.shortfall - frp.requirement
+    cause = "awards and shortfall miss the requirement"
+    ledger.at_least("frp_cover", cause, _BY_HOUR, spare, 0, POWER)
+    ledger.at_least("frp_cover", "the shortfall is negative", _BY_HOUR, frp.shortfall, 0, POWER)
+    price, penalty = frp.price, case.frp_penalty
+    ledger.at_least("frp_price", "the price is negative", _BY_HOUR, price, 0, PRICE)
+    ledger.at_most("frp_price", "the price exceeds the penalty", _BY_HOUR, price, penalty, PRICE)
+    cause = "with a shortfall, the price differs from the penalty"
+    ledger.equal("frp_price", cause, _BY_HOUR, price, penalty, PRICE, frp.shortfall > CLEARANCE)
+    cause = "with more than the requirement, the price differs from 0"
+    ledger.equal("frp_price", cause, _BY_HOUR, price, 0, PRICE, spare > CLEARANCE)

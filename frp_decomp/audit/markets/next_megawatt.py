@@ -1,0 +1,128 @@
+"""That the LMP is the cost of one more MW: at a kink, no valid dual may be higher.
+
+A step that nothing ties to its neighbours is an LP of its own. Its duals with a price on one line
+at most can be written down, and each is a lower bound on the cost of one more MW.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
+from frp_decomp.audit.reading.case import Case, indices, stacked
+from frp_decomp.audit.schedules.commitment import status_before
+from frp_decomp.audit.schedules.network import Network
+from frp_decomp.audit.schedules.renewables import renewable_limits
+from frp_decomp.audit.schedules.reserves import reserve_shortfall
+from frp_decomp.audit.schedules.schedule import Schedule
+from frp_decomp.audit.schedules.thermal import above_minimum, marginal_cost, room_to_move
+
+_AT_LIMIT = 5e-7  # MW; the markets take twice as much for no room
+_SAME_FACTOR = 1e-9
+_SAME_PRICE = 1e-7  # $/MWh
+
+
+def check_next_megawatt(
+    case: Case, schedule: Schedule, lmp: np.ndarray, known: np.ndarray, ledger: Ledger
+) -> None:
+    """`lmp` is [day, bus, step]. `known` [step] is where no unseen limit can have a price."""
+    if case.storage:  # it ties every step to the others
+        return
+    alone = known & _has_free_ramps(case, schedule)
+    alone &= ~(reserve_shortfall(case, schedule) > _AT_LIMIT).any(axis=1)
+    more, less = _offers(case, schedule)
+    factors = Network(case).flows_per_mw()
+    flow = factors @ _injection(case, schedule)
+    full = abs(flow) > stacked(case.lines, "limit", schedule.per_hour) - _AT_LIMIT
+    least = np.full(lmp.shape, -np.inf)
+    uniform = more.min(axis=1, keepdims=True)
+    least[:] = np.where(
+        alone[:, None] & (uniform >= less.max(axis=1, keepdims=True)), uniform, least
+    )
+    # Beyond the marginal buses that the full lines take, one more leaves the duals no choice.
+    at_a_kink = alone & ((more <= less).sum(axis=1) <= full.sum(axis=1))
+    for day, line, step in np.argwhere(full & at_a_kink[:, None]):
+        loading = np.sign(flow[day, line, step]) * factors[line]
+        for price in _extreme_duals(more[day, :, step], less[day, :, step], loading):
+            if _suits_dc_lines(case, schedule.dc_flow[day, :, step], price):
+                least[day, :, step] = np.maximum(least[day, :, step], price)
+    least = np.minimum(least, case.balance_penalty.repeat(schedule.per_hour))
+    cause = "the LMP is below the cost of one more MW"
+    ledger.at_least("price_next_mw", cause, "day bus step", lmp, least, PRICE, least > -np.inf)
+
+
+def has_no_ramp_limits(case: Case) -> bool:
+    return bool(np.isinf([case.of_units("ramp_up"), case.of_units("ramp_down")]).all())
+
+
+def _has_free_ramps(case: Case, schedule: Schedule) -> np.ndarray:
+    """[day, step]: no unit is at a ramp limit into the step or out of it, with its reserves."""
+    extra, before = above_minimum(case, schedule)
+    is_up = np.array([reserve.is_up for reserve in case.reserves.values()], dtype=bool)
+    room = np.inf
+    for sign, limit, own in ((1, "ramp_up", is_up), (-1, "ramp_down", ~is_up)):
+        used = sign * (extra - before) * schedule.per_hour + schedule.reserve[:, own].sum(axis=1)
+        room = np.minimum(room, case.of_units(limit) - used)
+    stays = schedule.is_on & status_before(case, schedule.is_on)
+    tied = (stays & (room < CLEARANCE)).any(axis=1)
+    tied[:, 0] = False  # the initial power is given, so that limit is a plain bound
+    return ~(tied | np.roll(tied, -1, axis=1))
+
+
+def _offers(case: Case, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+    """(The least that injecting more costs, the most that less saves): [day, bus, step], $/MWh."""
+    per_hour, output, taken = schedule.per_hour, schedule.renewable_output, schedule.consumption
+    penalty = case.balance_penalty.repeat(per_hour)
+    more = np.where(schedule.net_load - schedule.shed > _AT_LIMIT, penalty, np.inf)
+    more = np.where(schedule.surplus > _AT_LIMIT, -penalty, more)
+    less = np.where(schedule.shed > _AT_LIMIT, penalty, -penalty)
+    slopes = [marginal_cost(case, schedule.output + step) for step in (_AT_LIMIT, -_AT_LIMIT)]
+    (lowest, highest), cost = renewable_limits(schedule), stacked(case.renewables, "cost", per_hour)
+    demand, value = (stacked(case.loads, field, per_hour) for field in ("demand", "value"))
+    for buses, prices, room in (
+        (case.unit_bus, slopes, room_to_move(case, schedule)),
+        (indices(case.renewables, "bus"), (cost, cost), (highest - output, output - lowest)),
+        (indices(case.loads, "bus"), (value, value), (taken, demand - taken)),
+    ):
+        up = np.where(room[0] > _AT_LIMIT, prices[0], np.inf)
+        down = np.where(room[1] > _AT_LIMIT, prices[1], -np.inf)
+        for row, bus in enumerate(buses):
+            more[:, bus] = np.minimum(more[:, bus], up[:, row])
+            less[:, bus] = np.maximum(less[:, bus], down[:, row])
+    return more, less
+
+
+def _injection(case: Case, schedule: Schedule) -> np.ndarray:
+    """[day, bus, step], MW."""
+    parts = (
+        (schedule.output, case.unit_bus),
+        (schedule.renewable_output, indices(case.renewables, "bus")),
+        (-schedule.consumption, indices(case.loads, "bus")),
+        (schedule.dc_flow, indices(case.dc_lines, "target")),
+        (-schedule.dc_flow, indices(case.dc_lines, "source")),
+    )
+    unserved = schedule.net_load - schedule.shed + schedule.surplus
+    return sum(schedule.at_buses(*part) for part in parts) - unserved
+
+
+def _extreme_duals(more: np.ndarray, less: np.ndarray, loading: np.ndarray) -> Iterator[np.ndarray]:
+    """The highest bus prices at the least and at the most that one line's price can be.
+
+    All are [bus]; `loading` is the line's MW for each one injected. No shift of power from one bus
+    to another may gain, after it has paid for the line.
+    """
+    gain, relief = less - more[:, None], loading[:, None] - loading  # [to, from]
+    adds, eases = relief > _SAME_FACTOR, relief < -_SAME_FACTOR
+    if (gain[~adds & ~eases] > _SAME_PRICE).any():
+        return
+    least = (gain[adds] / relief[adds]).max(initial=0)
+    most = (gain[eases] / relief[eases]).min(initial=np.inf)
+    if least <= most + _SAME_PRICE:
+        for line_price in filter(np.isfinite, (least, most)):
+            yield (more + line_price * loading).min() - line_price * loading
+
+
+def _suits_dc_lines(case: Case, flow: np.ndarray, price: np.ndarray) -> bool:
+    rise = price[indices(case.dc_lines, "target")] - price[indices(case.dc_lines, "source")]
+    room = stacked(case.dc_lines, "limit")[:, 0] - np.sign(rise) * flow
+    return not ((abs(rise) > _SAME_PRICE) & (room > _AT_LIMIT)).any()

@@ -1,0 +1,62 @@
+"""Conditions that every optimal dual meets, so that they hold where prices are not unique."""
+
+import numpy as np
+
+from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
+from frp_decomp.audit.reading.case import Case, indices, stacked
+from frp_decomp.audit.schedules.renewables import renewable_limits
+from frp_decomp.audit.schedules.schedule import Schedule
+from frp_decomp.audit.schedules.thermal import marginal_cost
+
+
+def check_bus_prices(
+    case: Case, schedule: Schedule, lmp: np.ndarray, line_room: np.ndarray, ledger: Ledger
+) -> None:
+    """`lmp` is [day, bus, step], $/MWh."""
+    axes, penalty = "day bus step", case.balance_penalty.repeat(schedule.per_hour)
+    ledger.at_most("price_range", "the LMP is beyond the penalty", axes, abs(lmp), penalty, PRICE)
+    for slack, price in ((schedule.shed, penalty), (schedule.surplus, -penalty)):
+        cause = "with shed or surplus, the LMP differs from the penalty"
+        ledger.equal("price_scarcity", cause, axes, lmp, price, PRICE, slack > CLEARANCE)
+    cause = "with no line at its limit, the LMP differs from the median bus's"
+    median, uncongested = np.median(lmp, axis=1, keepdims=True), line_room[:, None] > CLEARANCE
+    ledger.equal("price_spread", cause, axes, lmp, median, PRICE, uncongested)
+
+
+def check_unit_prices(
+    case: Case,
+    schedule: Schedule,
+    lmp: np.ndarray,
+    room: np.ndarray,
+    ledger: Ledger,
+) -> None:
+    """No unit would gain by moving. The thermal ones' `room` is [direction, day, unit, step]."""
+    slopes = [marginal_cost(case, schedule.output + step) for step in (CLEARANCE, -CLEARANCE)]
+    _check_margin(case, "day unit step", lmp[:, case.unit_bus], slopes, room, ledger)
+
+    output, (least, most) = schedule.renewable_output, renewable_limits(schedule)
+    slopes = [stacked(case.renewables, "cost", schedule.per_hour)] * 2
+    price, room = lmp[:, indices(case.renewables, "bus")], np.array([most - output, output - least])
+    _check_margin(case, "day renewable step", price, slopes, room, ledger)
+
+
+def check_dc_prices(case: Case, schedule: Schedule, lmp: np.ndarray, ledger: Ledger) -> None:
+    rise = lmp[:, indices(case.dc_lines, "target")] - lmp[:, indices(case.dc_lines, "source")]
+    room = stacked(case.dc_lines, "limit") - np.sign(rise) * schedule.dc_flow
+    cause = "could carry more to its dearer end, yet the LMPs differ"
+    ledger.equal("price_dc_line", cause, "day dc_line step", rise, 0, PRICE, room > CLEARANCE)
+
+
+def _check_margin(
+    case: Case,
+    axes: str,
+    price: np.ndarray,
+    slopes: list[np.ndarray],  # of the cost, up and down
+    room: np.ndarray,  # [direction, ...], MW
+    ledger: Ledger,
+) -> None:
+    cause = "could rise, yet the LMP is above its marginal cost"
+    ledger.at_most("price_marginal", cause, axes, price, slopes[0], PRICE, room[0] > CLEARANCE)
+    less = np.minimum(slopes[1], case.balance_penalty.repeat(price.shape[2] // case.hours))
+    cause = "could fall, yet the LMP is below its marginal cost"
+    ledger.at_least("price_marginal", cause, axes, price, less, PRICE, room[1] > CLEARANCE)

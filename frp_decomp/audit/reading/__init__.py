@@ -1,0 +1,1 @@
+"""A run folder's inputs, read without the product's own readers."""

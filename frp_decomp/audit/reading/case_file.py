@@ -1,0 +1,143 @@
+"""case.json, as the run wrote it. A field that the audit does not know is refused."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from frp_decomp import limits
+from frp_decomp.audit.reading.case import Case, DcLine, Line, Renewable, Unit
+from frp_decomp.audit.reading.fields import Clock, bus_of, divisor_of_60, whole
+from frp_decomp.audit.reading.files import read_object
+from frp_decomp.audit.schedules.contingencies import read_outage
+from frp_decomp.audit.schedules.price_sensitive_loads import read_load
+from frp_decomp.audit.schedules.reserves import read_reserves
+from frp_decomp.audit.schedules.storage import read_storage
+from frp_decomp.io.json_fields import Fields
+
+
+def read_case(path: Path) -> Case:
+    root = read_object(path)
+    parameters = root.section("Parameters")
+    parameters.skip("Version")
+    hours = whole(parameters, "Time horizon (h)", least=1)
+    clock = Clock(hours, 60 // divisor_of_60(parameters, "Time step (min)"))
+    limits.check_limit(str(path), clock.steps, limits.INTERVALS, "time steps")
+    buses = _entries(root, "Buses", limits.BUSES)
+    generators = _entries(root, "Generators", limits.UNITS)
+    lines = _entries(root, "Transmission lines", limits.LINES)
+    dc_lines = _entries(root, "DC lines", limits.LINES)
+    outages = _entries(root, "Contingencies", limits.LINES)
+    reserves = _entries(root, "Reserves", limits.UNITS)
+    storage = _entries(root, "Storage units", limits.UNITS)
+    loads = _entries(root, "Price-sensitive loads", limits.BUSES)
+    if not buses:
+        root.fail("Buses", "is empty")
+    by_type: dict[str, dict[str, Fields]] = {"Thermal": {}, "Profiled": {}}
+    for name, fields in generators.items():
+        if fields.text("Type") not in by_type:
+            fields.fail("Type", "is not known to the audit")
+        by_type[fields.text("Type")][name] = fields
+    names = list(buses)
+    load = np.array([bus.series("Load (MW)", clock.steps) for bus in buses.values()])
+    means = zip(buses.values(), load.reshape(len(buses), hours, -1).mean(axis=2), strict=True)
+    spinning, given_frp = read_reserves(reserves, list(by_type["Thermal"].values()), clock)
+    case = Case(
+        path=path,
+        hours=hours,
+        balance_penalty=clock.read(parameters, "Power balance penalty ($/MW)"),
+        frp_penalty=clock.read(parameters, "FRP penalty ($/MW)"),
+        buses=names,
+        load=load,
+        bid=np.array([clock.read(bus, "Bid-in demand (MW)", mean) for bus, mean in means]),
+        units={name: _unit(unit, names, clock) for name, unit in by_type["Thermal"].items()},
+        renewables={name: _renewable(r, names, clock) for name, r in by_type["Profiled"].items()},
+        lines={name: _line(line, names, clock) for name, line in lines.items()},
+        dc_lines={name: _dc_line(line, names) for name, line in dc_lines.items()},
+        outages={name: read_outage(outage, list(lines)) for name, outage in outages.items()},
+        reserves=spinning,
+        storage={name: read_storage(unit, names, clock) for name, unit in storage.items()},
+        loads={name: read_load(fields, names, clock) for name, fields in loads.items()},
+        given_frp=given_frp,
+    )
+    kinds = buses, generators, lines, dc_lines, outages, reserves, storage, loads
+    entries = (fields for kind in kinds for fields in kind.values())
+    for fields in (root, parameters, *entries):
+        for key in fields.unread():
+            fields.fail(key, "is not known to the audit")
+    return case
+
+
+def _entries(root: Fields, title: str, most: int) -> dict[str, Fields]:
+    return dict(root.section(title, {}).entries(most))
+
+
+def _unit(fields: Fields, buses: list[str], clock: Clock) -> Unit:
+    power, cost = _table(
+        fields, "Production cost curve (MW)", "Production cost curve ($)", clock.by_hour
+    )
+    delays, startup_costs = _table(
+        fields, "Startup delays (h)", "Startup costs ($)", Fields.checked
+    )
+    # An hour with fewer points than others repeats its last.
+    distinct = np.diff(power, axis=0, prepend=-math.inf) > 0
+    shutdown_limit = fields.number("Shutdown limit (MW)", math.inf)
+    return Unit(
+        bus=bus_of(fields, "Bus", buses),
+        curves=[(power[keep, h], cost[keep, h]) for h, keep in enumerate(distinct.T)],
+        startup_delays=delays,
+        startup_costs=startup_costs,
+        least=power[0],
+        most=power[-1],
+        min_uptime=whole(fields, "Minimum uptime (h)"),
+        min_downtime=whole(fields, "Minimum downtime (h)"),
+        ramp_up=fields.number("Ramp up limit (MW)", math.inf) * clock.per_hour,
+        ramp_down=fields.number("Ramp down limit (MW)", math.inf) * clock.per_hour,
+        startup_limit=np.minimum(fields.number("Startup limit (MW)", math.inf), power[-1]),
+        shutdown_limit=np.minimum(shutdown_limit, power[-1]),
+        uncapped_shutdown_limit=shutdown_limit,
+        initial_status=whole(fields, "Initial status (h)"),
+        initial_power=fields.number("Initial power (MW)"),
+        fixed_status=fields.flags("Commitment status", clock.steps)[:: clock.per_hour],
+    )
+
+
+def _table(
+    fields: Fields, argument: str, value: str, read: Callable[[Fields, str, object], ArrayLike]
+) -> tuple[np.ndarray, np.ndarray]:
+    x, y = (np.array([read(fields, k, v) for v in fields.items(k)]) for k in (argument, value))
+    if len(x) != len(y):
+        fields.fail(value, f"has {len(y)} values, but {argument!r} has {len(x)}")
+    if (np.diff(x, axis=0) < 0).any():
+        fields.fail(argument, "must not fall")
+    return x, y
+
+
+def _renewable(fields: Fields, buses: list[str], clock: Clock) -> Renewable:
+    return Renewable(
+        bus=bus_of(fields, "Bus", buses),
+        cost=clock.read(fields, "Cost ($/MW)"),
+        minimum=np.array(fields.series("Minimum power (MW)", clock.steps)),
+        forecast=np.array(fields.series("Maximum power (MW)", clock.steps)),
+        capacity=fields.number("Capacity (MW)", math.inf),
+    )
+
+
+def _line(fields: Fields, buses: list[str], clock: Clock) -> Line:
+    return Line(
+        source=bus_of(fields, "Source bus", buses),
+        target=bus_of(fields, "Target bus", buses),
+        susceptance=fields.number("Susceptance (S)"),
+        limit=clock.read(fields, "Normal flow limit (MW)", math.inf),
+        emergency_limit=clock.read(fields, "Emergency flow limit (MW)", math.inf),
+    )
+
+
+def _dc_line(fields: Fields, buses: list[str]) -> DcLine:
+    return DcLine(
+        source=bus_of(fields, "Source bus", buses),
+        target=bus_of(fields, "Target bus", buses),
+        limit=fields.number("Flow limit (MW)"),
+    )

@@ -1,0 +1,123 @@
+"""What the run started from: its options, its case and its samples, against their hashes."""
+
+import hashlib
+import itertools
+import os
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from frp_decomp import limits
+from frp_decomp.audit.ledger import POWER, RATIO, Ledger
+from frp_decomp.audit.reading.case import Case, stacked
+from frp_decomp.audit.reading.case_file import read_case
+from frp_decomp.audit.reading.fields import divisor_of_60, whole
+from frp_decomp.audit.reading.files import Archive, read_object, reading
+from frp_decomp.errors import InputError
+from frp_decomp.io.json_fields import Fields
+from frp_decomp.io.text import read_text
+
+FORMAT_VERSION = 2
+AFTER_SUC = ("damc", "damc-nf", "damc-capped", "suc")  # the methods that need the stochastic pass
+WITHOUT_FRP = ("damc-wo", "suc")
+GIVEN = "damc-given"
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    probability: np.ndarray  # [day]
+    net_load: np.ndarray  # [day, bus, interval], MW, without the renewables
+    availability: np.ndarray  # [day, renewable, interval], MW
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    folder: Path
+    manifest: Fields
+    settings: Fields
+    methods: list[str]
+    per_hour: int
+    case: Case
+    scenarios: Sample
+    realizations: Sample
+    scenarios_are_data: bool  # not drawn from the error model
+
+    def archive(self, name: str) -> Archive:
+        return Archive(self.folder / f"{name}.npz")
+
+
+def band_level(method: str) -> float | None:
+    """In percent, of a method such as damc-95."""
+    match = re.fullmatch(r"damc-([0-9]{1,2}(\.[0-9]{1,6})?)", method)
+    return float(match[1]) if match else None
+
+
+def read_inputs(folder: Path) -> Inputs:
+    if not os.path.isfile(folder / "run.json"):  # noqa: PTH113 (Path's raises on overlong names)
+        raise InputError(f"{folder}: holds no run (run.json is missing)")
+    manifest = read_object(folder / "run.json")
+    if not 1 <= (version := whole(manifest, "format_version")) <= FORMAT_VERSION:
+        cause = f"is {version}, and this release audits 1 to {FORMAT_VERSION}"
+        manifest.fail("format_version", cause)
+    if not (folder / "summary.json").exists():
+        raise InputError(f"{folder}: the run is not finished; continue it with --resume")
+    settings, case = manifest.section("settings"), read_case(folder / "case.json")
+    methods = settings.items("methods")
+    for method in methods:
+        if method not in (*AFTER_SUC, *WITHOUT_FRP, GIVEN) and not band_level(str(method)):
+            settings.fail("methods", f"{method!r} is not known to the audit")
+        if methods.count(method) > 1:
+            settings.fail("methods", f"{method!r} is listed twice")
+    if GIVEN in methods and case.given_frp is None:
+        settings.fail("methods", f"has {GIVEN}, but case.json has no flexiramp reserve")
+    per_hour = divisor_of_60(settings, "intervals_per_hour")
+
+    def sample(name: str) -> Sample:
+        archive = Archive(folder / f"{name}.npz")
+        days, intervals = whole(settings, name, least=1), case.hours * per_hour
+        shape = (days, len(case.buses) + len(case.renewables), intervals)
+        limits.check_sample_size(settings.where(name), shape)
+
+        def series(values: str, labels: str, names: list[str]) -> np.ndarray:
+            if not names:
+                return np.zeros((days, 0, intervals))
+            with reading(archive.path):
+                if archive.array(labels, "U", len(names)).tolist() != names:
+                    cause = "are not those of case.json, in order"
+                    raise InputError(f"{archive.path}: {labels}: {cause}")
+            return archive.numbers(values, days, len(names), intervals)
+
+        net_load = series("net_load", "buses", case.buses)
+        availability = series("availability", "renewables", list(case.renewables))
+        return Sample(archive.numbers("probability", days), net_load, availability)
+
+    samples = sample("scenarios"), sample("realizations")
+    with reading(folder / "study.toml"):
+        are_data = "scenario-file" in tomllib.loads(read_text(folder / "study.toml"))
+    return Inputs(folder, manifest, settings, methods, per_hour, case, *samples, are_data)
+
+
+def check_inputs(inputs: Inputs, ledger: Ledger) -> None:
+    def check_hash(file: str, digest: str) -> None:
+        recorded = inputs.manifest.section("sha256").text(Path(file).stem)
+        ledger.require("hash", f"{file} does not have the SHA-256 in run.json", digest == recorded)
+
+    with reading(inputs.case.path):
+        check_hash("case.json", hashlib.sha256(inputs.case.path.read_bytes()).hexdigest())
+    samples = {"scenarios.npz": inputs.scenarios, "realizations.npz": inputs.realizations}
+    for file, sample in samples.items():
+        digest = hashlib.sha256()
+        days = map(np.vstack, zip(sample.net_load, sample.availability, strict=True))
+        for values in itertools.chain([sample.probability], days):
+            digest.update(np.ascontiguousarray(values, "<f8").data)
+        check_hash(file, digest.hexdigest())
+        weights, here = sample.probability, ledger.at(file, per_hour=inputs.per_hour)
+        here.at_least("probability", "the probability is negative", "day", weights, 0, RATIO)
+        here.equal("probability", "the sum differs from 1", "", weights.sum(), 1, RATIO)
+        capacity = stacked(inputs.case.renewables, "capacity")
+        beyond = np.maximum(-sample.availability, sample.availability - capacity)
+        cause = "the availability is outside 0 to the capacity"
+        here.at_most("availability", cause, "day renewable step", beyond, 0, POWER)

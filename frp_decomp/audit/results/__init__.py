@@ -1,0 +1,1 @@
+"""The checks of the summary, the tables and the statistics."""

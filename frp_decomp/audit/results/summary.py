@@ -1,0 +1,135 @@
+"""summary.json, and what suc.json and day_ahead.json say of it, against the arrays."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from frp_decomp.audit.ledger import RATIO, Ledger, copied
+from frp_decomp.audit.markets.day_ahead import Market
+from frp_decomp.audit.markets.real_time import Outcome
+from frp_decomp.audit.reading.files import as_number, as_object, read_object
+from frp_decomp.audit.reading.inputs import Inputs
+from frp_decomp.audit.stochastic.replications import audit_replications
+from frp_decomp.audit.stochastic.suc import Round, StochasticPass, gap
+
+_MEASURES = {  # by the end of a key
+    ("_cost", "_payment", "_uplift", "_bound", "_value", "_usd"): "$",
+    ("_mwh",): "MWh",
+    ("_mw_summed", "requirements"): "MW",
+    ("_hours", "commitment"): "h",
+}
+
+
+def is_of_format_1(inputs: Inputs, file: str) -> bool:
+    """A resumed folder can hold summaries of several formats. Tables follow their stage's."""
+    return read_object(inputs.folder / file).content.get("format_version") == 1
+
+
+def market_totals(market: Market) -> dict[str, Any]:
+    return {
+        "day_ahead_cost": market.cost,
+        "day_ahead_gap": market.gap,
+        "committed_unit_hours": float(market.day.commitment.sum()),
+        "frp_shortfall_mwh": market.frp.shortfall.sum(),
+        "requirements": _Rows("direction", market.frp.requirement),
+    }
+
+
+def slack_totals(market: Market) -> dict[str, float]:
+    """Format 1 does not have them."""
+    return {
+        "day_ahead_shed_mwh": market.day.shed.sum(),
+        "day_ahead_surplus_mwh": market.day.surplus.sum(),
+    }
+
+
+def outcome_totals(outcome: Outcome) -> dict[str, float]:
+    settlement = outcome.settlement
+    return {
+        "total_payment": settlement.payment.sum(),
+        "total_uplift": settlement.payments["uplift"].sum(),
+        "total_cost": settlement.system_cost.sum(),
+        "shed_mwh": settlement.slacks["shed_mwh"].sum(),
+        "shed_mw_summed": outcome.shed_mw_summed,
+        "surplus_mwh": settlement.slacks["surplus_mwh"].sum(),
+        "curtailed_mwh": outcome.curtailed.sum(),
+        "total_reserve_payment": settlement.payments["reserve"].sum(),
+        "reserve_shortfall_mwh": settlement.slacks["reserve_shortfall_mwh"].sum(),
+        "storage_shortfall_mwh": settlement.slacks["storage_shortfall_mwh"].sum(),
+        **{f"price_sensitive_{key}": values.sum() for key, values in settlement.loads.items()},
+    }
+
+
+def check_summaries(
+    inputs: Inputs,
+    suc: StochasticPass | None,
+    markets: dict[str, Market],
+    outcomes: dict[str, Outcome],
+    ledger: Ledger,
+) -> None:
+    first_pass: dict[str, Any] = _of_suc(suc) if suc else {"suc": None, "requirements": None}
+    first_pass["replications"] = audit_replications(inputs, ledger)
+    settled = {method: outcome_totals(outcome) for method, outcome in outcomes.items()}
+    files: dict[str, dict[str, Any]] = {"suc.json": {}} if suc else {}
+    files |= {"day_ahead.json": {method: {} for method in markets}, "summary.json": settled}
+    for file, methods in files.items():
+        stored, here = read_object(inputs.folder / file).content, ledger.at(file)
+        is_old = is_of_format_1(inputs, file)
+        if suc:
+            first_pass["requirements"] = _Rows("direction", suc.requirement(cut_at_zero=is_old))
+        _compare(stored, first_pass, [], here)
+        found = as_object(stored.get("methods"))
+        here.require("summary", "the methods are not the run's", set(found) == set(methods))
+        for method, later in methods.items():
+            slacks = {} if is_old else slack_totals(markets[method])
+            totals = market_totals(markets[method]) | slacks | later
+            _compare(found.get(method), totals, [], ledger.at(file, method))
+        if file == "summary.json":
+            for option, value in inputs.settings.content.items():
+                same = as_object(stored.get("settings")).get(option) == value
+                here.require("summary", f"the setting {option!r} differs from run.json", same)
+
+
+class _Rows:
+    """[label, hour], stored as a list of hours for each label of an axis."""
+
+    def __init__(self, axis: str, values: np.ndarray) -> None:
+        self.axis, self.values = axis, values
+
+
+def _of_suc(suc: StochasticPass) -> dict[str, Any]:
+    def bounds(at: StochasticPass | Round) -> dict[str, Any]:
+        values = {"lower_bound": at.lower_bound, "upper_bound": at.upper_bound, "gap": gap(at)}
+        return {name: None if math.isinf(value) else value for name, value in values.items()}
+
+    return {
+        "suc": {
+            "algorithm": suc.algorithm,
+            "status": suc.status,
+            **bounds(suc),
+            "phases": {step.phase: bounds(step) for step in suc.history},
+            "commitment": _Rows("unit", suc.commitment),
+        },
+    }
+
+
+def _compare(stored: Any, expected: Any, path: list[str], ledger: Ledger) -> None:
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            _compare(as_object(stored).get(key), value, [*path, key], ledger)
+        return
+    cause = f"{' > '.join(path)} differs from the arrays"
+    measure = next((m for ends, m in _MEASURES.items() if path[-1].endswith(ends)), None)
+    within = copied(measure) if measure else RATIO
+    if isinstance(expected, _Rows):
+        values = np.full_like(expected.values, np.nan, dtype=float)
+        for row, label in enumerate(ledger.labels[expected.axis]):
+            hours = as_object(stored).get(label)
+            if isinstance(hours, list) and len(hours) == len(values[row]):
+                values[row] = [as_number(value) for value in hours]
+        ledger.equal("summary", cause, f"{expected.axis} hour", values, expected.values, within)
+    elif isinstance(expected, float):
+        ledger.equal("summary", cause, "", as_number(stored), expected, within)
+    else:
+        ledger.require("summary", cause, stored == expected)

@@ -1,0 +1,1 @@
+"""The physical limits and costs that every stage's dispatch is checked against."""

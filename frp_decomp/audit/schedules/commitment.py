@@ -1,0 +1,59 @@
+"""The hourly statuses of thermal units, [unit, hour], and what starting them costs."""
+
+import numpy as np
+
+from frp_decomp.audit.ledger import HOURS, POWER, Ledger
+from frp_decomp.audit.reading.case import Case
+
+
+def check_commitment(case: Case, is_on: np.ndarray, ledger: Ledger) -> None:
+    was_on, held = status_before(case, is_on), _hours_held(case, is_on)
+    for check, cause, switches in (
+        ("min_uptime", "stops too early", was_on & ~is_on),
+        ("min_downtime", "starts too early", ~was_on & is_on),
+    ):
+        ledger.at_least(check, cause, "unit hour", held, case.of_units(check), HOURS, switches)
+    fixed = np.array([unit.fixed_status for unit in case.units.values()], float)  # None is NaN
+    fixed, cause = fixed.reshape(is_on.shape), "departs from its fixed status"
+    ledger.equal("fixed_status", cause, "unit hour", is_on, fixed, HOURS, ~np.isnan(fixed))
+    _check_first_stop(case, is_on, ledger)
+
+
+def _check_first_stop(case: Case, is_on: np.ndarray, ledger: Ledger) -> None:
+    """For a constant minimum this follows from the limits on the dispatch."""
+    of, least = case.of_units, case.of_units("least")
+    on_so_far = np.logical_and.accumulate(status_before(case, is_on), axis=1)
+    applies = on_so_far & ~is_on & (np.ptp(least, axis=1, keepdims=True) > 0)
+    fall = np.where(np.arange(case.hours) > 0, of("ramp_down"), 0).cumsum(axis=1)
+    lowest = of("initial_power") - least[:, :1] - fall
+    limit = of("uncapped_shutdown_limit") - least.max(axis=1, keepdims=True)
+    cause = "stops before it can ramp to its shutdown limit less its largest minimum"
+    ledger.at_most("first_stop", cause, "unit hour", lowest, limit, POWER, applies)
+
+
+def status_before(case: Case, is_on: np.ndarray) -> np.ndarray:
+    return np.hstack([case.of_units("initial_status") > 0, is_on[:, :-1]])
+
+
+def following(values: np.ndarray) -> np.ndarray:
+    """Of the next step. Beyond the day a status or a limit stays as it is."""
+    return np.hstack([values[:, 1:], values[:, -1:]])
+
+
+def startup_cost(case: Case, is_on: np.ndarray) -> np.ndarray:
+    """[unit], $. A start before the first delay has passed is of the first category."""
+    starts, held = is_on & ~status_before(case, is_on), _hours_held(case, is_on)
+    cost = np.zeros(len(case.units))
+    for row, unit in enumerate(case.units.values()):
+        delays_passed = np.searchsorted(unit.startup_delays, held[row, starts[row]], side="right")
+        cost[row] = unit.startup_costs[np.maximum(delays_passed - 1, 0)].sum()
+    return cost
+
+
+def _hours_held(case: Case, is_on: np.ndarray) -> np.ndarray:
+    """As each hour begins, how long the unit has had the status of the hour before."""
+    switches = is_on != status_before(case, is_on)
+    held = np.abs(case.of_units("initial_status")).repeat(case.hours, axis=1)
+    for hour in range(1, case.hours):
+        held[:, hour] = np.where(switches[:, hour - 1], 1, held[:, hour - 1] + 1)
+    return held

@@ -1,0 +1,45 @@
+"""The checks that every stage's dispatch gets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from frp_decomp.audit.ledger import Ledger
+from frp_decomp.audit.reading.case import Case
+from frp_decomp.audit.schedules.contingencies import check_outages
+from frp_decomp.audit.schedules.dc_lines import audit_dc_lines
+from frp_decomp.audit.schedules.network import check_network
+from frp_decomp.audit.schedules.price_sensitive_loads import audit_loads
+from frp_decomp.audit.schedules.renewables import audit_renewables
+from frp_decomp.audit.schedules.reserves import audit_reserves
+from frp_decomp.audit.schedules.schedule import Schedule
+from frp_decomp.audit.schedules.slacks import audit_slacks
+from frp_decomp.audit.schedules.storage import audit_storage
+from frp_decomp.audit.schedules.thermal import audit_units
+
+# A kind of element checks its own limits, and returns its injections and its cost.
+ELEMENTS = (
+    audit_units,
+    audit_renewables,
+    audit_dc_lines,
+    audit_slacks,
+    audit_reserves,
+    audit_storage,
+    audit_loads,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Recomputed:
+    cost: np.ndarray  # [day], $, penalties included
+    line_room: np.ndarray  # [day, step], MW left on the tightest line, after any outage too
+
+
+def audit_dispatch(case: Case, schedule: Schedule, ledger: Ledger) -> Recomputed:
+    injection, cost = -schedule.net_load, np.zeros(len(schedule.net_load))
+    for audit_element in ELEMENTS:
+        part = audit_element(case, schedule, ledger)
+        injection += part.injection
+        cost += part.cost
+    room = check_network(case, injection, ledger)
+    return Recomputed(cost, np.minimum(room, check_outages(case, injection, ledger)))

@@ -1,0 +1,1 @@
+"""A case as plain records, and what must hold of it."""

@@ -1,0 +1,209 @@
+"""Units, lines and the system, as read from a case. Power is MW, money $, time hours."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from frp_decomp._arrays import Floats
+
+
+@dataclass(frozen=True)
+class Curve:
+    power: tuple[float, ...]  # MW, rising from the minimum to the maximum
+    cost: tuple[float, ...]  # $/h at those points, convex
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThermalUnit:
+    name: str
+    bus: str
+    curves: tuple[Curve, ...]  # by hour
+    startup_delays: tuple[int, ...]  # hours off from which each start-up cost applies
+    startup_costs: tuple[float, ...]
+    min_uptime: int
+    min_downtime: int
+    ramp_up: float  # MW/h; infinite if unlimited, as are the next three
+    ramp_down: float
+    startup_limit: float
+    shutdown_limit: float
+    initial_status: int  # hours on before the horizon if positive, off if negative
+    initial_power: float
+    fixed_status: tuple[bool | None, ...]  # by hour; None leaves the unit free
+
+    def startup_cost(self, hours_off: int) -> float:
+        reached = sum(delay <= hours_off for delay in self.startup_delays)
+        return self.startup_costs[max(reached - 1, 0)]
+
+    def hours_to_reach_shutdown_limit(self) -> float:
+        """Whole hours that the unit must stay on to come down from its initial power."""
+        minima = [curve.power[0] for curve in self.curves]
+        excess = self.initial_power + max(minima) - minima[0] - self.shutdown_limit
+        if excess <= 1e-9:
+            return 0
+        return max(1, math.ceil(excess / self.ramp_down - 1e-12)) if self.ramp_down else math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    name: str
+    source: str
+    target: str
+    susceptance: float
+    limits: tuple[float, ...]  # by hour, MW; infinite if unlimited
+    emergency_limits: tuple[float, ...] | None = None  # after an outage; None if unlimited
+
+
+@dataclass(frozen=True, kw_only=True)
+class Renewable:
+    """A profiled unit. Its minimum and its forecast are in the `Case`."""
+
+    name: str
+    bus: str
+    costs: tuple[float, ...]  # by hour, $/MWh
+    capacity: float  # MW that no sample passes; infinite if unknown
+
+
+@dataclass(frozen=True, kw_only=True)
+class DcLine:
+    """A lossless flow that the market chooses."""
+
+    name: str
+    source: str
+    target: str
+    limit: float  # MW, either way
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contingency:
+    """The loss of one line, which leaves no island."""
+
+    name: str
+    line: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reserve:
+    name: str
+    is_up: bool
+    amounts: tuple[float, ...]  # by hour, MW
+    penalty: float  # $/MWh of shortfall
+    units: tuple[str, ...]  # the thermal units that may hold it
+    response_minutes: float  # infinite if the data has none
+
+
+@dataclass(frozen=True, kw_only=True)
+class Storage:
+    """Tuples are by hour. Levels are MWh, rates MW at the bus, costs $/MWh."""
+
+    name: str
+    bus: str
+    min_levels: tuple[float, ...]
+    max_levels: tuple[float, ...]
+    min_charge_rates: tuple[float, ...]  # while charging
+    max_charge_rates: tuple[float, ...]
+    min_discharge_rates: tuple[float, ...]  # while discharging
+    max_discharge_rates: tuple[float, ...]
+    charge_costs: tuple[float, ...]
+    discharge_costs: tuple[float, ...]
+    charge_efficiencies: tuple[float, ...]
+    discharge_efficiencies: tuple[float, ...]
+    losses: tuple[float, ...]  # the share of the level that is lost as the hour begins
+    simultaneous: tuple[bool, ...]  # may charge while it discharges
+    initial_level: float
+    final_min_level: float
+    final_max_level: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriceSensitiveLoad:
+    name: str
+    bus: str
+    demands: tuple[float, ...]  # by hour, MW at most
+    values: tuple[float, ...]  # by hour, $/MWh
+
+
+@dataclass(frozen=True, kw_only=True)
+class System:
+    hours: int
+    buses: tuple[str, ...]
+    units: tuple[ThermalUnit, ...]
+    lines: tuple[Line, ...]
+    renewables: tuple[Renewable, ...]
+    dc_lines: tuple[DcLine, ...]
+    balance_penalties: tuple[float, ...]  # by hour, $/MWh of shed or surplus
+    frp_penalties: tuple[float, ...]  # by hour, $/MWh of FRP shortfall
+    contingencies: tuple[Contingency, ...] = ()
+    reserves: tuple[Reserve, ...] = ()
+    storage: tuple[Storage, ...] = ()
+    price_sensitive_loads: tuple[PriceSensitiveLoad, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class History:
+    """Forecasts and outcomes of other days than the study's, for some of a case's series.
+
+    The series are the buses' loads, then the renewables' availability.
+    """
+
+    series: tuple[int, ...]
+    forecast: Floats  # [day, series, step], MW
+    outcome: Floats  # [day, series, step], MW; its steps may be shorter
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CaseScenarios:
+    """Those that come with a case. The series are as in `History`."""
+
+    values: Floats  # [scenario, series, step], MW
+    probability: Floats  # [scenario]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Case:
+    """A system and its forecast, as `load_case` returns them."""
+
+    name: str
+    source: str  # the file, for messages
+    system: System
+    load: Floats  # [bus, step], MW; a whole number of steps an hour
+    availability: Floats  # [renewable, step], MW
+    renewable_minimum: Floats  # [renewable, step], MW
+    bid: Floats | None = None  # [bus, hour], MW; None bids the load
+    given_frp: Floats | None = None  # [direction, hour], MW, up then down: for `damc-given`
+    history: History | None = None
+    ignored: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    _scenarios: CaseScenarios | None = None
+    _input_files: tuple[Path, ...] = ()  # that it was read from, so that no output replaces one
+    _logged: tuple[str, ...] = ()  # the warnings that a study need not log again
+    _corrected_keys: tuple[str, ...] = ()  # of its case.json, which format 1 read otherwise
+    _is_format_1: bool = False  # while a run of that format goes on, under the rules it began with
+
+    @property
+    def hours(self) -> int:
+        return self.system.hours
+
+    @property
+    def bus_names(self) -> tuple[str, ...]:
+        return self.system.buses
+
+    @property
+    def unit_names(self) -> tuple[str, ...]:
+        """Of the thermal units."""
+        return tuple(unit.name for unit in self.system.units)
+
+    @property
+    def renewable_names(self) -> tuple[str, ...]:
+        return tuple(unit.name for unit in self.system.renewables)
+
+    @property
+    def storage_names(self) -> tuple[str, ...]:
+        return tuple(unit.name for unit in self.system.storage)
+
+    @property
+    def reserve_names(self) -> tuple[str, ...]:
+        return tuple(reserve.name for reserve in self.system.reserves)
+
+    @property
+    def price_sensitive_load_names(self) -> tuple[str, ...]:
+        return tuple(load.name for load in self.system.price_sensitive_loads)

@@ -1,0 +1,243 @@
+"""MATPOWER's case format, version 2. docs/formats.md has the table of fields."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from frp_decomp import limits
+from frp_decomp._arrays import Floats
+from frp_decomp.case.records import Case
+from frp_decomp.errors import InputError
+from frp_decomp.io.json_fields import Translated
+from frp_decomp.io.matpower.polynomial import Misfit, describe
+from frp_decomp.io.matpower.ramp import ramp_columns, read_ramp
+from frp_decomp.io.matpower.reserves import zonal_reserves
+from frp_decomp.io.matpower.rows import Row, rows_of
+from frp_decomp.io.matpower.syntax import Assignment, read_assignments
+from frp_decomp.io.matpower.unit import (
+    MOST_SEGMENTS,
+    Cost,
+    dispatchable_load,
+    read_cost,
+    thermal_unit,
+)
+from frp_decomp.io.tables.series import read_load_shape
+from frp_decomp.io.text import read_text
+from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
+from frp_decomp.io.ucjl.names import some
+from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
+
+# A working day with a morning rise and an evening peak, in percent of the case's load.
+_LOAD_SHAPE = (
+    *(66, 63, 61, 60, 61, 65, 74, 84, 89, 91, 92, 92),
+    *(91, 90, 89, 90, 93, 98, 100, 98, 94, 87, 79, 71),
+)
+_ISOLATED = 4
+_ENDS = {"Source bus": "F_BUS", "Target bus": "T_BUS"}
+# What format 1 stored otherwise, for a polynomial and for ramp columns that disagree.
+_OF_POLYNOMIALS = (
+    *("Production cost curve (MW)", "Production cost curve ($)", "Price-sensitive loads"),
+    *("Initial status (h)", "Initial power (MW)"),  # which are derived from the costs
+)
+_OF_RAMPS = tuple(f"{kind} limit (MW)" for kind in ("Ramp up", "Ramp down", "Startup", "Shutdown"))
+
+
+def read_matpower(path: Path, name: str, ignore: Collection[str], load_shape: Path | None) -> Case:
+    shape, warnings = np.array(_LOAD_SHAPE) / 100, list[str]()
+    if load_shape:
+        shape, warnings = read_load_shape(load_shape)
+    reader = _Reader(read_text(path, warnings), str(path), ignore, warnings)
+    case = read_ucjl(reader.content(shape), name, str(path), ignore, warnings)
+    corrected = _OF_POLYNOMIALS * bool(reader.misfits) + _OF_RAMPS * reader.has_several_ramps
+    return replace(case, _corrected_keys=corrected)
+
+
+class _Reader:
+    def __init__(
+        self, text: str, source: str, ignore: Collection[str], warnings: list[str]
+    ) -> None:
+        self.source, self.ignore, self.warnings = source, ignore, warnings
+        self.unread = read_assignments(text, source)
+        self.notes: dict[str, list[str]] = defaultdict(list)  # the elements that each is about
+        self.examples: dict[str, str] = {}  # by note, what it means for its first element
+        self.misfits: list[tuple[str, Misfit]] = []
+        self.has_several_ramps = False
+        self.isolated: set[str] = set()
+        self.flexible_loads: dict[str, Any] = {}
+        self.generator_rows = 0
+
+    def content(self, shape: Floats) -> dict[str, Any]:
+        version = self.unread.pop("version", None)
+        if version and version.value.strip("'\"") != "2":
+            raise InputError(f"{version.place}: only version '2' is read, not {version.value[:20]}")
+        base = self._take("baseMVA")
+        numbers = [value for _, row in base.rows() for value in row]
+        if len(numbers) != 1 or not 0 < numbers[0] < math.inf:
+            raise InputError(f"{base.place}: must be one positive number")
+        buses = self._buses(shape)
+        units = self._generators(buses)
+        content = {
+            "Parameters": {"Time horizon (h)": len(shape), **DEFAULT_PENALTIES},
+            "Buses": buses,
+            "Generators": units,
+            "Transmission lines": self._lines(numbers[0]),
+            "DC lines": self._dc_lines() if "dcline" in self.unread else {},
+            "Price-sensitive loads": self.flexible_loads,
+            "Reserves": self._reserves(units),
+        }
+        self.warnings += [f"{assignment.place}: not used" for assignment in self.unread.values()]
+        if self.misfits:
+            curved, misfits = zip(*self.misfits, strict=True)
+            self.notes[describe(list(misfits))] = list(dict.fromkeys(curved))
+        self.warnings += [
+            f"{self.source}: {some(names)}: {note}{self.examples.get(note, '')}"
+            for note, names in self.notes.items()
+        ]
+        return content
+
+    def _take(self, field: str) -> Assignment:
+        if field not in self.unread:
+            raise InputError(f"{self.source}: mpc.{field}: is missing")
+        return self.unread.pop(field)
+
+    def _matrix(self, field: str) -> tuple[list[Row], Translated]:
+        """Its rows, and an empty section for them."""
+        assignment = self._take(field)
+        return list(rows_of(field, assignment)), Translated(assignment.place, {}, {})
+
+    def _buses(self, shape: Floats) -> Translated:
+        rows, buses = self._matrix("bus")
+        for row in rows:
+            name = row.bus("BUS_I")
+            if name in buses or name in self.isolated:
+                row.fail("BUS_I", f"bus {name} appears twice")
+            if row.whole("BUS_TYPE") == _ISOLATED:
+                self.isolated.add(name)
+                self.notes["an isolated bus (BUS_TYPE 4), so left out"].append(name)
+            else:
+                load = row.number("PD") * shape + row.number("GS")
+                buses[name] = Translated(
+                    row.place, {"Load (MW)": "PD"}, {"Load (MW)": load.tolist()}
+                )
+        return buses
+
+    def _in_service(self, name: str, row: Row, status: str, *ends: str) -> bool:
+        serves = row.number(status) > 0 and self.isolated.isdisjoint(map(row.bus, ends))
+        if not serves:
+            self.notes["out of service, so left out"].append(name)
+        return serves
+
+    def _generators(self, buses: Translated) -> Translated:
+        (rows, units), (costs, section) = self._matrix("gen"), self._matrix("gencost")
+        if len(costs) not in (len(rows), 2 * len(rows)):  # a second half prices reactive power
+            raise InputError(f"{section.place}: has {len(costs)} rows for {len(rows)} generators")
+        self.generator_rows = len(rows)
+        # Each segment of a load counts towards the limit on their number.
+        loads = sum(row.number("GEN_STATUS") > 0 > row.number("PMIN") for row in rows)
+        load_segments = min(MOST_SEGMENTS, limits.UNITS // max(loads, 1))
+        for number, (row, cost) in enumerate(zip(rows, costs, strict=False), start=1):
+            name = f"g{number}"
+            if not self._in_service(name, row, "GEN_STATUS", "GEN_BUS"):
+                continue
+            most = row.number("PMAX", least=row.number("PMIN"))
+            if row.number("PMIN") < 0:
+                self._add_load(name, row, cost, buses, load_segments)
+            elif most == 0:
+                self.notes["PMAX allows no output, so left out"].append(name)
+            if most <= 0:
+                continue
+            curve = self._cost(name, cost, max(row.number("PMIN"), 0.0), most, MOST_SEGMENTS)
+            units[name] = thermal_unit(row, cost, curve, self._ramp(name, row))
+            if cost.number("SHUTDOWN"):
+                self.notes["the SHUTDOWN cost is not used"].append(name)
+        return units
+
+    def _cost(self, name: str, row: Row, low: float, high: float, most_segments: int) -> Cost:
+        curve = read_cost(row, low, high, most_segments)
+        if curve.misfit:
+            self.misfits.append((name, curve.misfit))
+        return curve
+
+    def _ramp(self, name: str, row: Row) -> float:
+        ramp = read_ramp(row)
+        self.has_several_ramps |= len(ramp_columns(row)) > 1
+        if ramp.doubt:
+            self.notes[ramp.doubt].append(name)
+        if ramp.evidence:
+            self.examples.setdefault(ramp.doubt, f". For {name!r}, {ramp.evidence}")
+        return ramp.rate
+
+    def _add_load(
+        self, name: str, row: Row, cost: Row, buses: Translated, most_segments: int
+    ) -> None:
+        if "price-sensitive-loads" in self.ignore:
+            self.flexible_loads[name] = {}
+            return
+        curve = self._cost(
+            name, cost, row.number("PMIN"), min(row.number("PMAX"), 0.0), most_segments
+        )
+        blocks = dispatchable_load(row, curve, self.warnings)
+        if ramp_columns(row) or cost.number("STARTUP"):
+            self.notes["below 0 MW, the ramp rate and the STARTUP cost are not used"].append(name)
+        for number, block in enumerate(blocks, start=1):
+            self.flexible_loads[f"{name}.{number}" if len(blocks) > 1 else name] = block
+        if row.number("PMAX") < 0:
+            if (bus := buses.get(row.bus("GEN_BUS"))) is None:
+                row.fail("GEN_BUS", f"unknown bus {row.bus('GEN_BUS')!r}")
+            bus["Load (MW)"] = [load - row.number("PMAX") for load in bus["Load (MW)"]]
+            self.notes["a negative PMAX is added to the bus's fixed load"].append(name)
+
+    def _reserves(self, units: Translated) -> dict[str, Any]:
+        fields = [field for field in self.unread if field.partition(".")[0] == "reserves"]
+        if not fields:
+            return {}
+        if "reserves" in self.ignore:
+            return {self._take(field).name: {} for field in fields}
+        zones, required = self._take("reserves.zones"), self._take("reserves.req")
+        return zonal_reserves(zones, required, self.generator_rows, units, self.warnings)
+
+    def _lines(self, base: float) -> Translated:
+        rows, lines = self._matrix("branch")
+        for number, row in enumerate(rows, start=1):
+            name = f"l{number}"
+            if not self._in_service(name, row, "BR_STATUS", *_ENDS.values()):
+                continue
+            reactance = row.number("BR_X") * (row.number("TAP", least=0) or 1)
+            if reactance == 0:
+                row.fail("BR_X", "must not be 0")
+            limit = row.number("RATE_A", least=0) or math.inf
+            fields = _ends(row) | {"Susceptance (S)": 1 / reactance}
+            if limit < math.inf:
+                fields["Normal flow limit (MW)"] = limit
+            if 0 < row.number("RATE_C", least=0) < math.inf:
+                fields[EMERGENCY_LIMIT] = row.number("RATE_C")
+            lines[name] = Translated(row.place, _ENDS | {"Susceptance (S)": "1 / BR_X"}, fields)
+            if row.number("SHIFT"):
+                self.notes["the phase shift (SHIFT) is read as 0"].append(name)
+            angles = [abs(row.number(column)) for column in ("ANGMIN", "ANGMAX")]
+            if any(0 < a < 360 and base * math.radians(a / abs(reactance)) < limit for a in angles):
+                self.notes["ANGMIN or ANGMAX is tighter than RATE_A, and is not used"].append(name)
+        return lines
+
+    def _dc_lines(self) -> Translated:
+        rows, lines = self._matrix("dcline")
+        for number, row in enumerate(rows, start=1):
+            name = f"dc{number}"
+            if not self._in_service(name, row, "BR_STATUS", *_ENDS.values()):
+                continue
+            limit = row.number("PMAX", least=0)
+            if row.number("PMIN") != -limit:
+                row.fail("PMIN", f"must be {-limit:g}: a DC line has the same limit either way")
+            lines[name] = Translated(row.place, _ENDS, _ends(row) | {"Flow limit (MW)": limit})
+            if row.number("LOSS0") or row.number("LOSS1"):
+                self.notes["the losses (LOSS0, LOSS1) are not used"].append(name)
+        return lines
+
+
+def _ends(row: Row) -> dict[str, Any]:
+    return {key: row.bus(column) for key, column in _ENDS.items()}

@@ -1,0 +1,1 @@
+"""RTS-GMLC folders."""

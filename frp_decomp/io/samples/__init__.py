@@ -1,0 +1,1 @@
+"""Scenarios and realizations: drawn, or read from the user's file."""

@@ -1,0 +1,81 @@
+"""Study files: the command line's options, by the same names, in TOML."""
+
+import itertools
+import json
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from frp_decomp.errors import InputError
+from frp_decomp.io.loading import BUILT_IN
+from frp_decomp.io.text import read_text
+
+_PATHS = (
+    "case",
+    "scenario_file",
+    "realization_file",
+    "out",
+    "load_shape",
+    "forecast_file",
+    "bid_file",
+    "frp_file",
+)
+_SWITCHES = ("resume", "overwrite", "no_close")
+
+
+def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
+    """The options by their Python names. Paths in the file start from its own folder."""
+    try:
+        content = tomllib.loads(read_text(path, warnings, names=_neighbours(path)))
+    except (ValueError, RecursionError) as error:
+        cause = "nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(f"{path}: broken TOML: {cause}") from None
+    options: dict[str, Any] = {}
+    for key, value in content.items():
+        name = key.strip().lower().replace("-", "_")
+        if name in _SWITCHES and not isinstance(value, bool):
+            raise InputError(f"{path}: {key}: must be true or false")
+        if name in _PATHS:
+            value = _path(path, key, value)
+        if name == "ignore" and not all(isinstance(item, str) for item in _listed(value)):
+            raise InputError(f"{path}: {key}: must be text, or a list of texts")
+        if name == "no_close":
+            name, value = "close", not value
+        if name in options:
+            raise InputError(f"{path}: {key}: the option is given twice")
+        options[name] = value
+    if "case" not in options:
+        raise InputError(f"{path}: case: is missing; name a built-in case or a case file")
+    return options
+
+
+def study_file_text(options: Mapping[str, Any]) -> str:
+    """JSON's numbers, strings and lists are TOML's too. None is left out."""
+    return "".join(
+        f"{name.replace('_', '-')} = {json.dumps(value, ensure_ascii=False)}\n"
+        for name, value in options.items()
+        if value is not None
+    )
+
+
+def _neighbours(study: Path) -> list[str]:
+    """The names that a study file is likely to hold, which tell one code page from another."""
+    try:
+        return [path.name for path in itertools.islice(study.parent.iterdir(), 10_000)]
+    except OSError:
+        return []
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _path(study: Path, key: str, value: Any) -> str:
+    if not isinstance(value, str) or not value.isprintable() or not value:
+        raise InputError(
+            f"{study}: {key}: must be a path in quotes (single quotes, if it has backslashes)"
+        )
+    if key.strip().lower() == "case" and value in BUILT_IN:
+        return value
+    return str(study.parent / value)

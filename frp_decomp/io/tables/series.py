@@ -1,0 +1,150 @@
+"""The user's forecast, bid-in demand, FRP requirement and load shape; see docs/tables.md."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from frp_decomp._arrays import Floats
+from frp_decomp.case.records import Case, System
+from frp_decomp.io.samples.checks import LARGEST_LOAD
+from frp_decomp.io.tables.cells import Table, read_table
+from frp_decomp.io.tables.layout import (
+    SeriesTable,
+    one_of_each,
+    read_series,
+    shares,
+    some,
+    without_asides,
+)
+from frp_decomp.io.tables.time import TIME_HEADERS, read_times
+from frp_decomp.limits import HOURS, INTERVALS, check_limit
+
+_SHARE = ("share", "factor", "load factor", "multiplier", "shape", "value")
+_LOAD = ("load", "load (MW)", "load MW", "MW", "demand", "demand (MW)")
+_UP, _DOWN = (
+    [
+        f"{name}{unit}"
+        for name in (way, f"frp {way}", f"{way} frp", f"{way}-frp", f"flex {way}")
+        for unit in ("", " mw", " (mw)", " [mw]")
+    ]
+    for way in ("up", "down")
+)
+_LARGEST_SHARE = 5  # above it, the column holds percentages or megawatts
+
+
+def with_forecast(case: Case, path: Path) -> Case:
+    """The case with the table's loads, and its availability of the renewables that it names."""
+    read, buses = read_series(path, case), len(case.bus_names)
+    warnings, values = _warnings(read), read.values[0]
+    steps = values.shape[1]
+    if kept := read.left_out:
+        warnings.append(f"{read.table.source}: has no values for {some(kept)}; the case's are kept")
+        steps = math.lcm(steps, case.load.shape[1])
+        check_limit(read.table.source, steps, INTERVALS, "time steps")
+    series = _in_steps(np.vstack([case.load, case.availability]), steps)
+    series[read.given] = _in_steps(values, steps)
+    minimum = _in_steps(case.renewable_minimum, steps)
+    if lowered := np.flatnonzero((minimum > series[buses:] + 1e-9).any(axis=1)).tolist():
+        warnings.append(
+            f"{read.table.source}: the minimum of "
+            f"{some([case.renewable_names[j] for j in lowered])} is lowered to its forecast"
+        )
+    return replace(
+        case,
+        system=_storable(case.system, steps // case.hours),
+        load=series[:buses],
+        availability=series[buses:],
+        renewable_minimum=np.minimum(minimum, series[buses:]),
+        warnings=(*case.warnings, *warnings),
+    )
+
+
+def with_bid(case: Case, path: Path) -> Case:
+    read = read_series(path, case, renewables=False)
+    warnings = _warnings(read)
+    if read.minutes < 60:
+        warnings.append(f"{read.table.source}: bids are hourly, so each hour's mean is used")
+    bid = _in_steps(read.values[0], case.hours)
+    return replace(case, bid=bid, warnings=(*case.warnings, *warnings))
+
+
+def with_frp(case: Case, path: Path) -> Case:
+    """The case with the table's requirement in place of its own."""
+    table = read_table(path, (*TIME_HEADERS, *_UP, *_DOWN))
+    columns = [table.column(*_UP), table.column(*_DOWN)]
+    order = _hourly_rows(table, columns, "an FRP table")
+    if len(order) != case.hours:
+        cause = f"the table ends with hour {len(order)}, but the case has {case.hours} hours"
+        table.fail(order[-1], None, cause)
+    amounts = table.numbers(columns)
+    for row, c in np.argwhere((amounts < 0) | (amounts > LARGEST_LOAD))[:1]:
+        cause = f"is {amounts[row, c]:g}; up and down alike must be from 0 to {LARGEST_LOAD:g} MW"
+        table.fail(row, columns[c], cause)
+    return replace(case, given_frp=amounts[order].T, warnings=(*case.warnings, *table.warnings))
+
+
+def read_load_shape(path: Path) -> tuple[Floats, list[str]]:
+    """([hour] the share of a case's one load level, warnings)."""
+    table = read_table(path, (*TIME_HEADERS, *_SHARE, *_LOAD))
+    value = table.column(*_SHARE, *_LOAD)
+    order = _hourly_rows(table, [value], "a load shape")
+    values = shares(table, value, range(len(order)))
+    for row in np.flatnonzero(values < 0)[:1].tolist():
+        table.fail(row, value, f"must not be negative, but is {values[row]:g}")
+    peak = values.max()
+    if peak == 0:
+        table.fail(0, value, "is 0 in every row")
+    if peak > _LARGEST_SHARE and table.find(*_LOAD) is None:
+        cause = f"{peak:g} is no share; write 0.85 or 85%, or name the column 'load (MW)'"
+        table.fail(int(values.argmax()), value, cause)
+    if table.find(*_LOAD) is not None:
+        table.warnings.append(f"{table.source}: the loads are divided by their peak of {peak:g}")
+        values = values / peak
+    return values[order], table.warnings
+
+
+def _hourly_rows(table: Table, values: list[int], kind: str) -> np.ndarray:
+    """[hour], its row, in a table that has only a time and the columns `values`."""
+    times = read_times(table, np.zeros(len(table.rows), dtype=int))
+    for column in without_asides(table, list(range(len(table.header)))):
+        if column not in (*values, *times.columns):
+            table.fail_header(f"the column {table.header[column]!r} has no meaning in {kind}")
+    hours = int(times.steps.max()) + 1
+    if times.minutes not in (None, 60):
+        table.fail_header(f"{kind} is hourly, but its steps are {times.minutes} minutes")
+    check_limit(table.source, hours, HOURS, "hours")
+    if times.minutes is None:
+        table.warnings.append(f"{table.source}: its {hours} intervals are read as hours")
+    return one_of_each(table, times.steps[:, None], (hours,), lambda hour: f"hour {hour + 1}")
+
+
+def _storable(system: System, per_hour: int) -> System:
+    """A stored case has its ramp limits per step. Round them now as that will, by 1e-16."""
+
+    def rounded(ramp: float) -> float:
+        return ramp / per_hour * per_hour
+
+    units = [
+        replace(unit, ramp_up=rounded(unit.ramp_up), ramp_down=rounded(unit.ramp_down))
+        for unit in system.units
+    ]
+    return replace(system, units=tuple(units))
+
+
+def _warnings(read: SeriesTable) -> list[str]:
+    warnings = list(read.table.warnings)
+    if read.minutes < 60 and not read.timed:  # 48 intervals could as well be two days
+        warnings.append(
+            f"{read.table.source}: its {read.values.shape[2]} intervals are read as "
+            f"{read.minutes} minutes each"
+        )
+    return warnings
+
+
+def _in_steps(values: Floats, steps: int) -> Floats:
+    """[series, own step] to [series, step], repeated or averaged."""
+    common = math.lcm(values.shape[1], steps)
+    fine = np.repeat(values, common // values.shape[1], axis=1)
+    return fine.reshape(len(values), steps, common // steps).mean(axis=2)

@@ -1,0 +1,26 @@
+"""One profiled unit of a UnitCommitment.jl case."""
+
+import math
+
+import numpy as np
+
+from frp_decomp._arrays import Floats
+from frp_decomp.case.records import Renewable
+from frp_decomp.io.json_fields import Fields
+from frp_decomp.io.ucjl.horizon import Horizon
+
+Profiled = tuple[Renewable, Floats]  # with [(minimum, maximum), step], MW
+_MINIMUM, _MAXIMUM, _COST = "Minimum power (MW)", "Maximum power (MW)", "Cost ($/MW)"
+
+
+def read_profiled_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> Profiled:
+    minimum = np.array(fields.series(_MINIMUM, horizon.steps, 0.0, least=0))
+    maximum = np.array(fields.series(_MAXIMUM, horizon.steps, least=0))
+    capacity = fields.number("Capacity (MW)", math.inf, least=0)
+    for t in np.flatnonzero(minimum > maximum):
+        fields.fail(_MINIMUM, f"entry {t + 1} is {minimum[t]:g}, above the maximum {maximum[t]:g}")
+    for t in np.flatnonzero(maximum > capacity):
+        fields.fail(_MAXIMUM, f"entry {t + 1} is {maximum[t]:g}, above the capacity {capacity:g}")
+    costs = horizon.hourly(fields.where(_COST), fields.series(_COST, horizon.steps))
+    unit = Renewable(name=name, bus=bus, costs=tuple(costs.tolist()), capacity=capacity)
+    return unit, np.array([minimum, maximum])

@@ -1,0 +1,256 @@
+"""UnitCommitment.jl's JSON format. docs/formats.md has the table of fields."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from frp_decomp import limits
+from frp_decomp._arrays import Floats
+from frp_decomp.case.contradictions import network_conflict
+from frp_decomp.case.initial_state import lacks_initial_conditions
+from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
+from frp_decomp.case.records import Case, DcLine, Line, Storage, System, ThermalUnit
+from frp_decomp.io.json_fields import Fields
+from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT, read_contingencies
+from frp_decomp.io.ucjl.horizon import read_horizon
+from frp_decomp.io.ucjl.load import read_price_sensitive_load
+from frp_decomp.io.ucjl.names import bus_of, some
+from frp_decomp.io.ucjl.profiled import Profiled, read_profiled_unit
+from frp_decomp.io.ucjl.reserves import (
+    ELIGIBILITY,
+    FRP_PENALTY,
+    OLD_ELIGIBILITY,
+    ReserveReader,
+    frp_penalty_warnings,
+    reserve_names,
+)
+from frp_decomp.io.ucjl.storage import read_storage_unit
+from frp_decomp.io.ucjl.times import FIXED, STATUS, has_fractional_status
+from frp_decomp.io.ucjl.unit import read_thermal_unit
+
+# What --ignore can list, and where the format keeps it.
+IGNORABLE = {
+    "reserves": "Reserves",
+    "contingencies": "Contingencies",
+    "storage": "Storage units",
+    "price-sensitive-loads": "Price-sensitive loads",
+    "renewables": "Generators",
+}
+BID = "Bid-in demand (MW)"
+# For the formats that have none. Shedding load must cost more than running short of FRP.
+DEFAULT_PENALTIES = {"Power balance penalty ($/MW)": 10_000.0, FRP_PENALTY: USUAL_FRP_PENALTY}
+
+
+def read_ucjl(
+    content: Any, name: str, source: str, ignore: Collection[str], warnings: Iterable[str] = ()
+) -> Case:
+    """`warnings` arose in making `content`. Missing initial conditions are left to be derived."""
+    return _Reader(Fields(content, source), ignore, list(warnings)).read(name)
+
+
+class _Reader:
+    def __init__(self, root: Fields, ignore: Collection[str], warnings: list[str]) -> None:
+        self.root, self.ignore, self.warnings = root, ignore, warnings
+        self.left_out: dict[str, list[str]] = defaultdict(list)
+        self.thermal: dict[str, Fields] = {}
+        self.unused: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self.parameters = root.section("Parameters")
+        self.horizon = read_horizon(self.parameters, self.warnings)
+        self.steps = self.horizon.steps
+
+    def read(self, name: str) -> Case:
+        load, bid = {}, {}
+        for bus, fields in self.root.section("Buses").entries(limits.BUSES):
+            load[bus] = np.array(fields.series("Load (MW)", self.steps))
+            if fields.get(BID, None) is not None:
+                bid[bus] = self.horizon.hourly(fields.where(BID), fields.series(BID, self.steps))
+            self._note_unused(fields)
+        if not load:
+            self.root.fail("Buses", "needs at least one bus")
+        if bid and (without := [bus for bus in load if bus not in bid]):
+            self.root.fail("Buses", f"some have a {BID!r}, but not {some(without)}")
+        units, profiled = self._generators(load)
+        ranges = np.reshape([powers for _, powers in profiled], (-1, 2, self.steps))
+        system = System(
+            hours=self.horizon.hours,
+            buses=tuple(load),
+            units=tuple(units),
+            lines=self._lines(load),
+            renewables=tuple(unit for unit, _ in profiled),
+            dc_lines=self._dc_lines(load),
+            balance_penalties=(balance := self._penalty("Power balance penalty ($/MW)", 1000.0)),
+            frp_penalties=default_frp_penalties(balance)
+            if self.parameters.get(FRP_PENALTY, None) is None
+            else self._penalty(FRP_PENALTY, USUAL_FRP_PENALTY),
+        )
+        if conflict := network_conflict(system):
+            self.root.fail("Transmission lines", conflict)
+        system, given_frp = self._with_reserves(self._with_optional_elements(system))
+        ignored = tuple(element for element in IGNORABLE if self.left_out[element])
+        for element in ignored:
+            place = f"{self.root.source}: {IGNORABLE[element]} ({some(self.left_out[element])})"
+            self.warnings.append(f"{place}: {element} ignored")
+        self.root.skip("SOURCE")
+        self.parameters.skip("Scenario name", "Scenario weight")
+        if not re.match(r"v?0\.[234](\.|$)", version := str(self.parameters.get("Version", 0.4))):
+            where = self.parameters.where("Version")
+            self.warnings.append(f"{where}: {version[:20]!r} is read as 0.4, the latest known")
+        self._note_unused(self.root)
+        self._note_unused(self.parameters)
+        for (section, key), owners in self.unused.items():
+            place = f"{section} ({some(owners)})" if owners else section
+            why = ": line limits are hard" * (key == "Flow limit penalty ($/MW)")
+            self.warnings.append(f"{self.root.source}: {place}: the key {key!r} is not used{why}")
+        fractional = any(map(has_fractional_status, self.thermal.values()))
+        return Case(
+            name=name,
+            source=self.root.source,
+            system=system,
+            load=np.array(list(load.values())),
+            renewable_minimum=ranges[:, 0],
+            availability=ranges[:, 1],
+            bid=np.array(list(bid.values())) if bid else None,
+            given_frp=given_frp,
+            ignored=ignored,
+            warnings=tuple(self.warnings),
+            _corrected_keys=(STATUS, FIXED) if fractional else (),
+        )
+
+    def _penalty(self, key: str, default: float) -> tuple[float, ...]:
+        penalty = self.parameters.series(key, self.steps, default)
+        if min(penalty) <= 0:
+            self.parameters.fail(key, f"must be positive, not {min(penalty):g}")
+        return tuple(self.horizon.hourly(self.parameters.where(key), penalty).tolist())
+
+    def _generators(self, buses: Collection[str]) -> tuple[list[ThermalUnit], list[Profiled]]:
+        units, profiled = [], []
+        for name, fields in self.root.section("Generators").entries(limits.UNITS):
+            kind = fields.text("Type", "Thermal").strip().lower()
+            if kind not in ("thermal", "profiled"):
+                fields.fail("Type", f"must be Thermal or Profiled, not {kind!r}")
+            if kind == "profiled" and "renewables" in self.ignore:
+                self.left_out["renewables"].append(name)
+                continue
+            bus = bus_of(fields, buses)
+            if kind == "profiled":
+                profiled.append(read_profiled_unit(fields, name, bus, self.horizon))
+                self._note_unused(fields)
+            else:
+                units.append(read_thermal_unit(fields, name, bus, self.horizon))
+                self.thermal[name] = fields
+        if not units:
+            self.root.fail("Generators", "needs at least one thermal unit")
+        if derived := [unit.name for unit in units if lacks_initial_conditions(unit)]:
+            self.warnings.append(
+                f"{self.root.where('Generators')} ({some(derived)}): no initial status or power; "
+                "derived from a merit order"
+            )
+        return units, profiled
+
+    def _dc_lines(self, buses: Collection[str]) -> tuple[DcLine, ...]:
+        lines = []
+        for name, fields in self.root.section("DC lines", {}).entries(limits.LINES):
+            source, target = _ends(fields, buses)
+            limit = fields.number("Flow limit (MW)", least=0)
+            lines.append(DcLine(name=name, source=source, target=target, limit=limit))
+            self._note_unused(fields)
+        return tuple(lines)
+
+    def _lines(self, buses: Collection[str]) -> tuple[Line, ...]:
+        lines = []
+        for name, fields in self.root.section("Transmission lines", {}).entries(limits.LINES):
+            source, target = _ends(fields, buses)
+            susceptance = fields.number("Susceptance (S)")
+            if susceptance == 0:
+                fields.fail("Susceptance (S)", "must not be 0")
+            lines.append(
+                Line(
+                    name=name,
+                    source=source,
+                    target=target,
+                    susceptance=susceptance,
+                    limits=self._flow_limits(fields, "Normal flow limit (MW)"),
+                    emergency_limits=self._emergency_limits(fields),
+                )
+            )
+            fields.skip("Reactance (ohms)")  # the format's second spelling of the susceptance
+            self._note_unused(fields)
+        return tuple(lines)
+
+    def _flow_limits(self, fields: Fields, key: str) -> tuple[float, ...]:
+        return self.horizon.series(fields, key, math.inf, least=0, merge=np.min)
+
+    def _emergency_limits(self, fields: Fields) -> tuple[float, ...] | None:
+        if fields.get(EMERGENCY_LIMIT, None) is None or "contingencies" in self.ignore:
+            return None
+        return self._flow_limits(fields, EMERGENCY_LIMIT)
+
+    def _with_optional_elements(self, system: System) -> System:
+        generators = self.root.section("Generators").content
+        storage: list[Storage] = []
+        for name, fields in self._entries("storage", limits.UNITS):
+            if name in generators:
+                fields.fail(None, "a generator has this name too; each unit is paid by its name")
+            storage.append(
+                read_storage_unit(fields, name, bus_of(fields, system.buses), self.horizon)
+            )
+        loads = [
+            read_price_sensitive_load(
+                fields, name, bus_of(fields, system.buses), self.horizon, system.balance_penalties
+            )
+            for name, fields in self._entries("price-sensitive-loads", limits.UNITS)
+        ]
+        contingencies = read_contingencies(
+            self._entries("contingencies", limits.CONTINGENCIES),
+            self.root.where("Contingencies"),
+            system,
+            generators,
+            self.warnings,
+        )
+        return replace(
+            system,
+            storage=tuple(storage),
+            price_sensitive_loads=tuple(loads),
+            contingencies=contingencies,
+        )
+
+    def _with_reserves(self, system: System) -> tuple[System, Floats | None]:
+        section, given_frp = self.root.section("Reserves", {}), None
+        if "reserves" in self.ignore:
+            self.left_out["reserves"] = reserve_names(section, self.horizon)
+            for fields in self.thermal.values():
+                fields.skip(ELIGIBILITY, OLD_ELIGIBILITY)
+        else:
+            reader = ReserveReader(self.parameters, self.thermal, system, self.horizon)
+            system, given_frp = reader.read(section, self._note_unused)
+        for fields in self.thermal.values():
+            self._note_unused(fields)
+        self.warnings += frp_penalty_warnings(system, self.root.source)
+        return system, given_frp
+
+    def _entries(self, element: str, limit: int) -> Iterator[tuple[str, Fields]]:
+        """None if the element is ignored. Each must be read before the next is taken."""
+        section = self.root.section(IGNORABLE[element], {})
+        if element in self.ignore:
+            self.left_out[element] = list(section.content)
+            return
+        for name, fields in section.entries(limit):
+            yield name, fields
+            self._note_unused(fields)
+
+    def _note_unused(self, fields: Fields) -> None:
+        for key in fields.unread():
+            section = fields.path[0] if fields.path else "top level"
+            self.unused[section, key] += fields.path[1:]
+
+
+def _ends(fields: Fields, buses: Collection[str]) -> tuple[str, str]:
+    source, target = bus_of(fields, buses, "Source bus"), bus_of(fields, buses, "Target bus")
+    if source == target:
+        fields.fail("Target bus", f"is the source bus, {source!r}")
+    return source, target

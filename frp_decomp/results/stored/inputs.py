@@ -1,0 +1,194 @@
+"""What a study starts from, and the record of it that a run folder keeps."""
+
+import hashlib
+import platform
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from frp_decomp._version import __version__
+from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
+from frp_decomp.case.records import Case
+from frp_decomp.errors import InputError
+from frp_decomp.io.samples.making import realizations_of, scenarios_of
+from frp_decomp.io.samples.profile_warnings import profile_warnings
+from frp_decomp.io.ucjl.writer import ucjl_text
+from frp_decomp.settings import OptionError, Settings, all_methods
+from frp_decomp.uncertainty.sample import Sample
+
+FORMAT_VERSION = 2
+_LIBRARIES = ("highspy", "mpi-sppy", "mpi4py", "numpy", "pyomo", "scikit-learn", "scipy")
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    case: Case
+    settings: Settings
+    scenarios: Sample
+    realizations: Sample
+    warnings: tuple[str, ...]
+
+    @property
+    def format_version(self) -> int:
+        """A run stays in the format that it began in, which decides the rules of its numbers."""
+        return 1 if self.case._is_format_1 else FORMAT_VERSION
+
+
+def gather_inputs(case: Case, settings: Settings) -> Inputs:
+    """Read and check the samples. The settings come back with the samples' true sizes."""
+    methods = _methods(case, settings)
+    _require_fresh_samples(case, settings)
+    scenarios, realizations = scenarios_of(case, settings), realizations_of(case, settings)
+    warnings = [*case.warnings, *scenarios._warnings, *realizations._warnings]
+    warnings += profile_warnings(case, settings)
+    if np.ptp(realizations.probability) > 1e-12:
+        warnings.append(
+            f"{settings.realization_file}: probability: not used; every realization counts once"
+        )
+    sizes = {"scenarios": len(scenarios), "realizations": len(realizations)}
+    warnings += _options_without_effect(settings, sizes)
+    used = settings.model_copy(update={**sizes, "methods": methods})
+    if case._scenarios and not settings.scenario_file:  # later stages then use the stored sample
+        used = used.model_copy(update={"scenario_file": Path(case.source)})
+    return Inputs(case, used, scenarios, realizations, tuple(dict.fromkeys(warnings)))
+
+
+def _methods(case: Case, settings: Settings) -> tuple[str, ...]:
+    if settings.methods == ("all",):
+        return all_methods(with_given=case.given_frp is not None)
+    if "damc-given" in settings.methods and case.given_frp is None:
+        raise InputError(
+            f"{case.source}: has no FRP requirement for the method damc-given; give one with "
+            "--frp-file"
+        )
+    return settings.methods
+
+
+def _require_fresh_samples(case: Case, settings: Settings) -> None:
+    if settings.replications and (case._scenarios or comes_from_data(settings, "scenario_file")):
+        origin = case.source if case._scenarios else "the history of --errors"
+        raise OptionError(
+            "replications",
+            "each needs a fresh sample from the parametric error model, but the scenarios come "
+            f"from {settings.scenario_file or origin}",
+        )
+
+
+def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: Settings) -> Inputs:
+    """Inputs read from a run folder's own copies, under the names and origins that they had.
+
+    So its `study.toml` resumes the run that it describes, whose settings were `first`.
+    """
+    case, settings, about = inputs.case, inputs.settings, manifest["case"]
+    if Path(case.source).resolve() != (folder / "case.json").resolve():
+        case = with_earlier_frp_penalty(case, manifest["sha256"])
+        told = tuple(dict.fromkeys(inputs.warnings + case.warnings))
+        return replace(inputs, case=case, warnings=told)
+    origins: dict[str, Any] = {}
+    for name in ("scenario", "realization"):
+        path, copy = getattr(settings, f"{name}_file"), folder / f"{name}s.npz"
+        if path and path.resolve() == copy.resolve() and comes_from_data(first, f"{name}_file"):
+            origins |= {f"{name}_file": getattr(first, f"{name}_file"), "errors": first.errors}
+    of_the_copies = set(_options_without_effect(settings, {}))
+    warnings = [*manifest["warnings"], *(w for w in inputs.warnings if w not in of_the_copies)]
+    return replace(
+        inputs,
+        case=replace(
+            case, name=about["name"], source=about["source"], ignored=tuple(about["ignored"])
+        ),
+        settings=settings.model_copy(update=origins),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def with_earlier_frp_penalty(case: Case, hashes: dict[str, str]) -> Case:
+    """Format 1 had another default. A run that began with it, as its `hashes` tell, keeps it."""
+    system = replace(case.system, frp_penalties=(USUAL_FRP_PENALTY,) * case.hours)
+    default = default_frp_penalties(system.balance_penalties)
+    if case.system.frp_penalties != default or default == system.frp_penalties:
+        return case
+    if _case_hash(replace(case, system=system)) != hashes.get("case"):
+        return case
+    warning = (
+        f"{case.source}: the run keeps the FRP penalty of {USUAL_FRP_PENALTY:g} $/MWh that it "
+        "began with, at which the day-ahead market may shed load to hold FRP; a new run has half "
+        "the power balance penalty"
+    )
+    return replace(case, system=system, warnings=(*case.warnings, warning))
+
+
+def comes_from_data(settings: Settings, file_option: str) -> bool:
+    """Whether that sample takes more than the case and the seed to make."""
+    return bool(getattr(settings, file_option)) or settings.errors == "history"
+
+
+def _options_without_effect(settings: Settings, sizes: dict[str, int]) -> Iterator[str]:
+    for option, size in sizes.items():
+        if option in settings.model_fields_set and getattr(settings, option) != size:
+            yield f"--{option} {getattr(settings, option)} has no effect: the file has {size}"
+    idle: dict[str, str] = {}
+    if settings.scenario_file and settings.realization_file:
+        drawing = ("errors", "seed", "sigma", "autocorrelation", "correlation")
+        idle |= dict.fromkeys(drawing, "both samples come from files")
+    if settings.suc != "ph":
+        idle |= dict.fromkeys(("clusters", "close"), "it is an option of --suc ph")
+    for option, reason in idle.items():
+        if getattr(settings, option) != Settings.model_fields[option].default:
+            yield f"--{'no-close' if option == 'close' else option} has no effect: {reason}"
+
+
+def describe(inputs: Inputs) -> dict[str, Any]:
+    """The content of `run.json`, before any job is added to it."""
+    case = inputs.case
+    return {
+        "format_version": inputs.format_version,
+        "case": {"name": case.name, "source": case.source, "ignored": list(case.ignored)},
+        "settings": inputs.settings.model_dump(mode="json"),
+        "sha256": {
+            "case": _case_hash(case),
+            "scenarios": _sample_hash(inputs.scenarios),
+            "realizations": _sample_hash(inputs.realizations),
+        },
+        "warnings": list(inputs.warnings),
+        "jobs": [],
+    }
+
+
+def describe_job(ranks: int) -> dict[str, Any]:
+    versions = {"frp-decomp": __version__, "python": platform.python_version()}
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "command": ["frp-decomp" if _is_command() else sys.argv[0], *sys.argv[1:]],
+        "ranks": ranks,
+        "platform": f"{platform.system()} {platform.machine()}",
+        "versions": versions | {name: _version(name) for name in _LIBRARIES},
+    }
+
+
+def _is_command() -> bool:
+    return sys.argv[0].replace("\\", "/").endswith(("frp-decomp", "frp_decomp/__main__.py"))
+
+
+def _version(library: str) -> str | None:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def _case_hash(case: Case) -> str:
+    return hashlib.sha256(ucjl_text(case).encode()).hexdigest()
+
+
+def _sample_hash(sample: Sample) -> str:
+    """Of the values, so that it does not depend on the file's name, format or order of buses."""
+    digest = hashlib.sha256(sample.probability.astype("<f8").tobytes())
+    for block in sample._blocks():
+        digest.update(block.astype("<f8").tobytes())
+    return digest.hexdigest()

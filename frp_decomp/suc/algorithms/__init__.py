@@ -1,0 +1,1 @@
+"""The ways of searching for the commitment: progressive hedging, cuts, the extensive form."""

@@ -1,0 +1,1 @@
+"""Lower bounds on the dispatch cost that are linear in the commitment."""

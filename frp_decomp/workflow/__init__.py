@@ -1,0 +1,1 @@
+"""Running a study: claiming its folder, resuming, and the order of the stages."""
