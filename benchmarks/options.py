@@ -1,6 +1,7 @@
 """What the two scripts' command lines have in common."""
 
 import argparse
+import logging
 import math
 import shlex
 import signal
@@ -66,6 +67,8 @@ def tell(text: str) -> None:
 
 def run_script(main: Callable[[], int]) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the running job ends too
+    # A case is read many times here. Its warnings are in each job's log.txt.
+    logging.getLogger("frp_decomp").setLevel(logging.ERROR)
     try:
         sys.exit(main())
     except (InputError, OSError) as error:
