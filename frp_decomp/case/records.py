@@ -6,6 +6,8 @@ from pathlib import Path
 
 from frp_decomp._arrays import Floats
 
+RENEWABLE_KINDS = ("wind", "solar", "other")
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -61,6 +63,7 @@ class Renewable:
     bus: str
     costs: tuple[float, ...]  # by hour, $/MWh
     capacity: float  # MW that no sample passes; infinite if unknown
+    kind: str | None = None  # one of RENEWABLE_KINDS; None if the data does not say
 
 
 @dataclass(frozen=True, kw_only=True)

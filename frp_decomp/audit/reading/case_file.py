@@ -116,6 +116,8 @@ def _table(
 
 
 def _renewable(fields: Fields, buses: list[str], clock: Clock) -> Renewable:
+    if fields.text("Renewable kind", "other") not in ("wind", "solar", "other"):
+        fields.fail("Renewable kind", "is not known to the audit")
     return Renewable(
         bus=bus_of(fields, "Bus", buses),
         cost=clock.read(fields, "Cost ($/MW)"),

@@ -17,9 +17,15 @@ from frp_decomp.io.rts.tables import Row, find, read_rows
 from frp_decomp.io.rts.unit import has_rounded_times, thermal_unit
 from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
 from frp_decomp.io.ucjl.names import some
+from frp_decomp.io.ucjl.profiled import KIND
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
 
-_PROFILED = ("HYDRO", "ROR", "PV", "RTPV", "WIND", "CSP")
+# The unit types that are renewables, each with its kind.
+_PROFILED = {
+    "WIND": "wind",
+    **dict.fromkeys(("PV", "RTPV", "CSP"), "solar"),
+    **dict.fromkeys(("HYDRO", "ROR"), "other"),
+}
 _ENDS = {"Source bus": "From Bus", "Target bus": "To Bus"}
 
 
@@ -56,10 +62,10 @@ class _Reader:
         storage = self._storage(units)
         generators = {
             name: self._profiled(name, row)
-            if _kind(row) in _PROFILED
+            if _unit_type(row) in _PROFILED
             else thermal_unit(row, self.warnings)
             for name, row in units.items()
-            if _kind(row) != "STORAGE" and row.number("PMax MW", least=0) > 0
+            if _unit_type(row) != "STORAGE" and row.number("PMax MW", least=0) > 0
         }
         idle = [name for name in units if name not in generators and name not in storage]
         if idle:
@@ -96,7 +102,7 @@ class _Reader:
         }
 
     def _storage(self, units: dict[str, Row]) -> dict[str, Any]:
-        rows = {name: row for name, row in units.items() if _kind(row) == "STORAGE"}
+        rows = {name: row for name, row in units.items() if _unit_type(row) == "STORAGE"}
         stores: dict[str, list[Row]] = defaultdict(list)
         for store in self.stores:
             stores[store.text("GEN UID")].append(store)
@@ -139,7 +145,7 @@ class _Reader:
     def _profiled(self, name: str, row: Row) -> Translated:
         capacity = row.number("PMax MW")
         maximum, minimum = (Series("Generator", name, limit) for limit in ("PMax MW", "PMin MW"))
-        if _kind(row) == "CSP" and not self.pointers.has(maximum):
+        if _unit_type(row) == "CSP" and not self.pointers.has(maximum):
             stores = [s.text("Storage") for s in self.stores if s.text("GEN UID") == name]
             inflows = [
                 Series("Generator", owner, "Natural_Inflow", alias=name, ceiling=capacity)
@@ -153,10 +159,11 @@ class _Reader:
             "Cost ($/MW)": row.number("VOM"),
             "Maximum power (MW)": self.pointers.forecast(maximum),
             "Capacity (MW)": capacity,
+            KIND: _PROFILED[_unit_type(row)],
         }
         if self.pointers.has(minimum):
             fields["Minimum power (MW)"] = self.pointers.forecast(minimum)
-        elif _kind(row) != "CSP" and row.number("PMin MW", least=0):
+        elif _unit_type(row) != "CSP" and row.number("PMin MW", least=0):
             self.warnings.append(f"{row.place}: PMin MW: not used, as it has no series")
         columns = {
             "Bus": "Bus ID",
@@ -184,7 +191,7 @@ class _Reader:
         return rows
 
 
-def _kind(row: Row) -> str:
+def _unit_type(row: Row) -> str:
     return row.text("Unit Type").upper()
 
 

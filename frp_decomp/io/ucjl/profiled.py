@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from frp_decomp._arrays import Floats
-from frp_decomp.case.records import Renewable
+from frp_decomp.case.records import RENEWABLE_KINDS, Renewable
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
 
 Profiled = tuple[Renewable, Floats]  # with [(minimum, maximum), step], MW
 _MINIMUM, _MAXIMUM, _COST = "Minimum power (MW)", "Maximum power (MW)", "Cost ($/MW)"
+KIND = "Renewable kind"
 
 
 def read_profiled_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> Profiled:
@@ -22,5 +23,16 @@ def read_profiled_unit(fields: Fields, name: str, bus: str, horizon: Horizon) ->
     for t in np.flatnonzero(maximum > capacity):
         fields.fail(_MAXIMUM, f"entry {t + 1} is {maximum[t]:g}, above the capacity {capacity:g}")
     costs = horizon.hourly(fields.where(_COST), fields.series(_COST, horizon.steps))
-    unit = Renewable(name=name, bus=bus, costs=tuple(costs.tolist()), capacity=capacity)
+    unit = Renewable(
+        name=name, bus=bus, costs=tuple(costs.tolist()), capacity=capacity, kind=_kind(fields)
+    )
     return unit, np.array([minimum, maximum])
+
+
+def _kind(fields: Fields) -> str | None:
+    if fields.get(KIND, None) is None:
+        return None
+    kind = fields.text(KIND).strip().lower()
+    if kind not in RENEWABLE_KINDS:
+        fields.fail(KIND, f"must be wind, solar or other, not {kind[:40]!r}")
+    return kind

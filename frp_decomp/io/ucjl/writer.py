@@ -8,6 +8,7 @@ from typing import Any
 from frp_decomp.case.records import Case, Line, Reserve, Storage, ThermalUnit
 from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES, EMERGENCY_LIMIT
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
+from frp_decomp.io.ucjl.profiled import KIND
 from frp_decomp.io.ucjl.reader import BID
 from frp_decomp.io.ucjl.reserves import AMOUNT, DOWN_AMOUNT, ELIGIBILITY, PENALTY, RESPONSE
 from frp_decomp.io.ucjl.storage import KEYS
@@ -85,6 +86,7 @@ def _renewable(case: Case, j: int, per_hour: int) -> dict[str, Any]:
             "Minimum power (MW)": _series(case.renewable_minimum[j].tolist(), 1),
             "Maximum power (MW)": _series(case.availability[j].tolist(), 1),
             "Capacity (MW)": unit.capacity,
+            **({} if unit.kind is None else {KIND: unit.kind}),
         }
     )
 
