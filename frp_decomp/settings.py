@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from frp_decomp.errors import InputError
+from frp_decomp.named_shares import shares_by_name
 
 _NAMED_METHODS = ("damc", "damc-nf", "damc-wo", "damc-capped", "damc-given", "suc")
 _PAPERS_METHODS = ("damc", "damc-nf", "damc-95", "damc-wo")
@@ -58,6 +59,18 @@ class Settings(BaseModel):
     )
     sigma: float = Field(
         default=0.01, ge=0, le=1, description="Standard deviation of the error, as a share of load."
+    )
+    load_sigma: float | None = Field(
+        default=None, ge=0, le=1, description="The sigma of every bus's load. Default: sigma."
+    )
+    wind_sigma: float | None = Field(
+        default=None, ge=0, le=1, description="The sigma of wind. Default: sigma."
+    )
+    solar_sigma: float | None = Field(
+        default=None, ge=0, le=1, description="The sigma of solar. Default: sigma."
+    )
+    series_sigma: dict[str, float] | None = Field(
+        default=None, description="The sigmas of named buses and renewables, as in a=0.1,b=0.2."
     )
     autocorrelation: float = Field(
         default=0.0, gt=-1, le=1, description="Correlation of errors in successive intervals."
@@ -118,6 +131,11 @@ class Settings(BaseModel):
         if isinstance(value, bool) and info.field_name != "close":
             raise ValueError("cannot be true or false")
         return value
+
+    @field_validator("series_sigma", mode="before")
+    @classmethod
+    def _sigmas_by_name(cls, value: Any) -> Any:
+        return None if value is None else shares_by_name(value) or None
 
     @field_validator("intervals_per_hour")
     @classmethod

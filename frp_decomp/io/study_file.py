@@ -53,10 +53,16 @@ def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, 
 def study_file_text(options: Mapping[str, Any]) -> str:
     """JSON's numbers, strings and lists are TOML's too. None is left out."""
     return "".join(
-        f"{name.replace('_', '-')} = {json.dumps(value, ensure_ascii=False)}\n"
+        f"{name.replace('_', '-')} = {_toml(value)}\n"
         for name, value in options.items()
         if value is not None
     )
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _neighbours(study: Path) -> list[str]:

@@ -72,6 +72,8 @@ def _settings(result: StudyResult) -> Section:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{name}={number}" for name, number in value.items()]
     if isinstance(value, list):
         return ", ".join(value) or "none"
     if isinstance(value, bool):

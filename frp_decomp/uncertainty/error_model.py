@@ -9,6 +9,7 @@ from frp_decomp.case.records import Case
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import capacities, mean_profile, minimum_profile
 from frp_decomp.uncertainty.sample import Sample
+from frp_decomp.uncertainty.sigmas import sigmas
 
 SCENARIO_STREAM, REALIZATION_STREAM = 0, 1
 
@@ -25,6 +26,7 @@ class DrawnSample(Sample):
         series, intervals = self._mean.shape
         super().__init__((days, series, intervals), minimum=minimum_profile(case, settings))
         self._capacity = capacities(case)[:, None]
+        self._deviation = sigmas(case, settings)[:, None] * np.abs(self._mean)  # MW
 
     def _take(self, days: Sequence[int]) -> Floats:
         values = self._errors(days)
@@ -44,13 +46,12 @@ class DrawnSample(Sample):
         if memory := settings.autocorrelation:
             for t in range(1, intervals):
                 z[:, :, t] = memory * z[:, :, t - 1] + np.sqrt(1 - memory**2) * z[:, :, t]
-        z *= settings.sigma * np.abs(self._mean)
+        z *= self._deviation
         z[:, self._buses :] *= -1
         return z
 
     def _system_deviation(self) -> Floats:
         """From the model, so that it does not change with the number of days."""
-        deviation = self._settings.sigma * np.abs(self._mean)
-        shared = self._settings.correlation
+        deviation, shared = self._deviation, self._settings.correlation
         own = (deviation**2).sum(axis=0)
         return np.sqrt((1 - shared) * own + shared * deviation.sum(axis=0) ** 2)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from frp_decomp.errors import InputError
+from frp_decomp.named_shares import shares_text
 from frp_decomp.results.stored import files
 from frp_decomp.results.stored.folder import MANIFEST, MAY_DIFFER, SAMPLES, RunFolder
 from frp_decomp.results.stored.stopping_rules import OF_MARKETS, OF_PASS, Rules, in_force, stricter
@@ -112,6 +113,8 @@ def _flag(option: str) -> str:
 
 
 def _show(value: Any) -> str:
+    if isinstance(value, dict):
+        return shares_text(value)
     if isinstance(value, list):
         return ",".join(map(str, value))
     return "not given" if value is None else str(value)

@@ -59,6 +59,19 @@ def _system_deviation(inputs: Inputs) -> np.ndarray:
         total = sample.net_load.sum(axis=1) - sample.availability.sum(axis=1)
         return np.sqrt(weights @ (total - weights @ total) ** 2)
     means = np.vstack([load_profile(inputs), renewable_profile(inputs, "forecast")])
-    each = inputs.settings.number("sigma") * np.abs(means)
+    each = _sigmas(inputs)[:, None] * np.abs(means)
     shared = inputs.settings.number("correlation")
     return np.sqrt((1 - shared) * (each**2).sum(axis=0) + shared * each.sum(axis=0) ** 2)
+
+
+def _sigmas(inputs: Inputs) -> np.ndarray:
+    """[series]: the first that is given of the series' own, its kind's and the common one."""
+    settings, buses = inputs.settings, inputs.case.buses
+    named, common = settings.section("series_sigma", {}), settings.number("sigma")
+    series = [(bus, "load") for bus in buses] + [
+        (name + " availability" * (name in buses), plant.kind)
+        for name, plant in inputs.case.renewables.items()
+    ]
+    of_kind = {kind: settings.number(f"{kind}_sigma", common) for kind in ("load", "wind", "solar")}
+    own = {name: named.number(name) for name in named.content}
+    return np.array([own.get(name, of_kind.get(kind, common)) for name, kind in series])

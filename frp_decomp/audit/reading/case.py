@@ -34,6 +34,7 @@ class Renewable:
     minimum: np.ndarray  # [time step of the case], MW
     forecast: np.ndarray  # [time step of the case], MW
     capacity: float  # MW
+    kind: str  # wind, solar or other
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,7 +116,7 @@ def _table(
 
 
 def _renewable(fields: Fields, buses: list[str], clock: Clock) -> Renewable:
-    if fields.text("Renewable kind", "other") not in ("wind", "solar", "other"):
+    if (kind := fields.text("Renewable kind", "other")) not in ("wind", "solar", "other"):
         fields.fail("Renewable kind", "is not known to the audit")
     return Renewable(
         bus=bus_of(fields, "Bus", buses),
@@ -124,6 +124,7 @@ def _renewable(fields: Fields, buses: list[str], clock: Clock) -> Renewable:
         minimum=np.array(fields.series("Minimum power (MW)", clock.steps)),
         forecast=np.array(fields.series("Maximum power (MW)", clock.steps)),
         capacity=fields.number("Capacity (MW)", math.inf),
+        kind=kind,
     )
 
 

@@ -25,6 +25,7 @@ from frp_decomp.uncertainty.error_model import REALIZATION_STREAM, SCENARIO_STRE
 from frp_decomp.uncertainty.history import HistoricalSample
 from frp_decomp.uncertainty.profile import mean_profile, minimum_profile
 from frp_decomp.uncertainty.sample import ArraySample, Sample
+from frp_decomp.uncertainty.sigmas import sigma_warnings, sigmas
 
 
 def make_scenarios(case: Case, settings: Settings) -> Sample:
@@ -100,7 +101,9 @@ def _draw(case: Case, settings: Settings, stream: int, days: int, option: str) -
     names = case.bus_names + case.renewable_names
     check_sample_size(option, (days, len(names), case.hours * settings.intervals_per_hour))
     if settings.errors == "parametric":
-        return DrawnSample(case, settings, stream, days)
+        sample = DrawnSample(case, settings, stream, days)
+        sample._warnings = list(sigma_warnings(case, settings, ()))
+        return sample
     if case.history is None:
         raise OptionError("errors", f"{case.source} has no real-time series to take a history from")
     wanted = settings.scenarios * (not settings.scenario_file)
@@ -114,11 +117,16 @@ def _draw(case: Case, settings: Settings, stream: int, days: int, option: str) -
     sample = HistoricalSample(case, settings, stream, days)
     drawn = sorted(set(range(len(names))) - set(case.history.series))
     buses = sum(series < len(case.bus_names) for series in drawn)
+    warnings = list(sigma_warnings(case, settings, case.history.series))
     if drawn:
-        sample._warnings = [
+        used = sigmas(case, settings)[drawn]
+        spread = f"sigmas of {used.min():g} to {used.max():g}"
+        size = f"--sigma {settings.sigma:g}" if (used == settings.sigma).all() else spread
+        warnings.append(
             f"{case.source}: the loads of {buses} buses and {len(drawn) - buses} renewables have "
-            f"no real-time series; their errors are parametric, with --sigma {settings.sigma:g}"
-        ]
+            f"no real-time series; their errors are parametric, with {size}"
+        )
+    sample._warnings = warnings
     return sample
 
 

@@ -134,13 +134,15 @@ def _options_without_effect(settings: Settings, sizes: dict[str, int]) -> Iterat
             yield f"--{option} {getattr(settings, option)} has no effect: the file has {size}"
     idle: dict[str, str] = {}
     if settings.scenario_file and settings.realization_file:
-        drawing = ("errors", "seed", "sigma", "autocorrelation", "correlation")
-        idle |= dict.fromkeys(drawing, "both samples come from files")
+        drawing = ("errors", "seed", "autocorrelation", "correlation")
+        sigmas = ("sigma", "load_sigma", "wind_sigma", "solar_sigma", "series_sigma")
+        idle |= dict.fromkeys((*drawing, *sigmas), "both samples come from files")
     if settings.suc != "ph":
         idle |= dict.fromkeys(("clusters", "close"), "it is an option of --suc ph")
     for option, reason in idle.items():
         if getattr(settings, option) != Settings.model_fields[option].default:
-            yield f"--{'no-close' if option == 'close' else option} has no effect: {reason}"
+            flag = "no-close" if option == "close" else option.replace("_", "-")
+            yield f"--{flag} has no effect: {reason}"
 
 
 def describe(inputs: Inputs) -> dict[str, Any]:

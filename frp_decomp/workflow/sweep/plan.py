@@ -11,6 +11,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from frp_decomp.errors import InputError
+from frp_decomp.named_shares import shares_text
 from frp_decomp.settings import OptionError, Settings
 
 Axes = dict[str, list[Any]]  # the values of each varied option, by its Python name
@@ -105,6 +106,8 @@ def _setting(name: str, text: str) -> Any:
     if text == DEFAULT:
         return text
     value = Settings(**{name: text}).model_dump(mode="json")[name]
+    if isinstance(value, dict):
+        return shares_text(value)
     return ",".join(value) if isinstance(value, list) else value
 
 

@@ -25,7 +25,7 @@ _UNITS = {
     "clusters": "count",
     "threads": "count",
     "intervals_per_hour": "count",
-    "sigma": "share of the forecast",
+    **dict.fromkeys(("sigma", "load_sigma", "wind_sigma", "solar_sigma"), "share of the forecast"),
     "bid_factor": "× the mean load",
     "gap": "relative",
     "market_gap": "relative",
