@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from frp_decomp.results.arrays import flatten
-from frp_decomp.results.inputs import FORMAT_VERSION
 
 import frp_decomp as frp
+from frp_decomp.results.stored.arrays import flatten
+from frp_decomp.results.stored.inputs import FORMAT_VERSION
 from tests.command import frp_decomp, summary_in
 
 

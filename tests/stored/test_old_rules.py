@@ -4,11 +4,11 @@ import json
 from dataclasses import replace
 
 import pytest
-from frp_decomp.sweep.run import run_sweep
 
 import frp_decomp as frp
 from frp_decomp.progress import Progress
-from frp_decomp.sweep import folder as sweep_folder
+from frp_decomp.workflow.sweep import folder as sweep_folder
+from frp_decomp.workflow.sweep.run import run_sweep
 from tests.command import summary_in
 from tests.systems import case_dict, unit
 
