@@ -21,7 +21,7 @@ from frp_decomp.dispatch.sparse import add_columns, compressed, pairs
 from frp_decomp.dispatch.storage import StorageBlock
 from frp_decomp.dispatch.thermal import ThermalBlock
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.grid.network import at_limit, loaded_beyond
+from frp_decomp.grid.flow_limits import NEARLY_LOADED, FlowLimits
 from frp_decomp.grid.preferences import Preferences
 from frp_decomp.ties.gentlest import gentlest
 from frp_decomp.ties.margins import Margins
@@ -29,7 +29,6 @@ from frp_decomp.ties.optimum import Optimum, solve
 
 _TOLERANCE = 1e-7
 _ELASTIC = 2  # times the balance penalty
-_NEARLY_LOADED = 0.97  # such a line is watched along with an overloaded one, to save a solve
 _OPTIONS = {
     "presolve": "off",
     "solver": "simplex",
@@ -64,10 +63,9 @@ class DispatchLP:
         self._thermal = thermal = ThermalBlock(grid.fleet, is_on, ceiling, window)
         self._minimum_by_bus = grid.by_bus(thermal.minimum)
         self._hour = hour = np.array(window) // self._per_hour
-        self._penalty, self._line_limit = grid.balance_penalty[hour], grid.network.limit[:, hour]
+        self._penalty, self._limits = grid.balance_penalty[hour], FlowLimits(grid.network, hour)
         # Row 0 of these is the system's balance; the network's rows follow.
         self._factors = grid.site_factors[:, : grid.buses]
-        self._limit = np.vstack([np.zeros(len(window)), self._line_limit])
 
         self._highs = highs = new_highs(_OPTIONS)
         add_columns(highs, thermal.cost, thermal.upper)
@@ -91,11 +89,13 @@ class DispatchLP:
             )
         self._register(*np.zeros((3, highs.getNumCol() - len(self._sign)), dtype=np.int64))
         self._first_row = highs.getNumRow()
-        # For each row from that first one: which factors it has, and when.
+        # For each row from that first one: which factors it has, when, and its bounds at no load.
         self._row, self._row_interval = none, none
+        self._least, self._most = np.zeros((2, 0))
         self._has_slacks = np.zeros(len(window), dtype=bool)
         self._shed_columns = self._slack_columns = self._elastic_columns = none
-        self._monitor(np.zeros(len(window), dtype=np.int64), np.arange(len(window)))
+        balance = np.zeros(len(window), dtype=np.int64)
+        self._monitor(balance, np.arange(len(window)), *np.zeros((2, len(window))))
 
     def copy(self) -> "DispatchLP":
         """An LP that starts from this one's basis, whatever other copies have solved."""
@@ -107,8 +107,8 @@ class DispatchLP:
 
     def watch(self, solved: Dispatch, loading: float) -> bool:
         """Add the line rows that were loaded beyond that share of their limit, ahead of need."""
-        loaded = self._unwatched(loaded_beyond(solved.flow, self._line_limit, loading))
-        return self._watch(self._grid.network.most_loaded(loaded, solved.flow, self._line_limit))
+        loaded = self._unwatched(self._limits.loaded(solved.flow, loading))
+        return self._watch(self._limits.tightest(loaded, solved.flow))
 
     def _unwatched(self, rows: Bools) -> Bools:
         rows[self._row[self._row > 0] - 1, self._row_interval[self._row > 0]] = False
@@ -117,7 +117,7 @@ class DispatchLP:
     def _watch(self, rows: Bools) -> bool:
         row, interval = np.nonzero(rows)
         if len(row):
-            self._monitor(row + 1, interval)
+            self._monitor(row + 1, interval, *self._limits.bounds(row, interval))
         return len(row) > 0
 
     def solve(
@@ -203,7 +203,7 @@ class DispatchLP:
             dispatch = self._read(optimum.objective, values, duals, net_load)
             if self._complete(dispatch, values, self._penalty - _TOLERANCE):
                 continue
-            full = at_limit(dispatch.flow, self._line_limit) & with_full_lines
+            full = self._limits.reached(dispatch.flow) & with_full_lines
             if not self._watch(self._unwatched(full)):
                 return dispatch, optimum
 
@@ -215,8 +215,8 @@ class DispatchLP:
         return self._add_slacks(needed) | self._watch_overloads(dispatch)
 
     def _watch_overloads(self, dispatch: Dispatch) -> bool:
-        overloaded = loaded_beyond(dispatch.flow, self._line_limit).any()
-        return bool(overloaded and self.watch(dispatch, _NEARLY_LOADED))
+        overloaded = self._limits.broken(dispatch.flow).any()
+        return bool(overloaded and self.watch(dispatch, NEARLY_LOADED.in_dispatch))
 
     def _chosen(
         self,
@@ -249,7 +249,7 @@ class DispatchLP:
     def _prices(self, margins: Margins) -> tuple[Floats, Floats]:
         """(LMPs, the network rows' prices), by interval of the first hour."""
         lmp = np.zeros((self._grid.buses, self._per_hour))
-        row_price = np.zeros((len(self._limit), self._per_hour))
+        row_price = np.zeros((len(self._factors), self._per_hour))
         for t in range(self._per_hour):
             own = np.flatnonzero(self._row_interval == t)
             lmp[:, t], row_price[self._row[own], t] = margins.costs(
@@ -265,7 +265,7 @@ class DispatchLP:
 
     def _row_prices(self, duals: Floats) -> tuple[Floats, Floats]:
         """(on each row of `_factors`, at each bus), by interval."""
-        row_price = np.zeros((len(self._limit), self._intervals))
+        row_price = np.zeros((len(self._factors), self._intervals))
         row_price[self._row, self._row_interval] = duals[self._first_row :]
         priced = row_price.any(axis=1)
         return row_price, self._factors[priced].T @ row_price[priced]
@@ -273,12 +273,9 @@ class DispatchLP:
     def _set_load(self, net_load: Floats) -> None:
         distinct, row = np.unique(self._row, return_inverse=True)
         load_flow = self._factors[distinct] @ (net_load - self._minimum_by_bus)
-        centre, limit = (
-            load_flow[row, self._row_interval],
-            self._limit[self._row, self._row_interval],
-        )
+        centre = load_flow[row, self._row_interval]
         rows = self._first_row + np.arange(len(centre))
-        self._highs.changeRowsBounds(len(rows), rows, centre - limit, centre + limit)
+        self._highs.changeRowsBounds(len(rows), rows, centre + self._least, centre + self._most)
         if len(shed := self._shed_columns):
             most = np.maximum(net_load[self._site[shed], self._interval[shed]], 0)
             self._highs.changeColsBounds(len(shed), shed, np.zeros(len(shed)), most)
@@ -292,6 +289,8 @@ class DispatchLP:
         slack = np.zeros_like(net_load)
         used = self._slack_columns[values[self._slack_columns] > 1e-9]
         np.add.at(slack, (self._site[used], self._interval[used]), self._sign[used] * values[used])
+        flow = self._factors[1:] @ (supply + slack - net_load)
+        flow += self._limits.offset
         row_price, price = self._row_prices(duals)
         return Dispatch(
             cost=objective / self._per_hour,
@@ -299,15 +298,15 @@ class DispatchLP:
             output=output,
             injection=injection,
             slack=slack,
-            flow=self._factors[1:] @ (supply + slack - net_load),
+            flow=flow,
             price=price,
             line_price=row_price[1:],
             ramp_price=thermal.ramp_price(duals[: len(thermal.row_lower)]),
             **{k: v for block in self._blocks for k, v in block.read(values, duals).items()},
         )
 
-    def _monitor(self, row: Ints, interval: Ints) -> None:
-        """Add rows (21) or (22); `_set_load` gives them their bounds."""
+    def _monitor(self, row: Ints, interval: Ints, least: Floats, most: Floats) -> None:
+        """Add rows (21) or (22). `_set_load` shifts their `least` and `most` by the load's flow."""
         injecting = np.flatnonzero(self._sign)
         new, column = pairs(interval, self._interval[injecting])
         column = injecting[column]
@@ -317,6 +316,7 @@ class DispatchLP:
         self._highs.addRows(len(row), np.zeros(len(row)), np.zeros(len(row)), *matrix)
         self._row = np.append(self._row, row)
         self._row_interval = np.append(self._row_interval, interval)
+        self._least, self._most = np.append(self._least, least), np.append(self._most, most)
 
         elastic = np.repeat(np.flatnonzero(~self._has_slacks[interval]), 2)
         count = len(elastic)

@@ -8,10 +8,8 @@ import pyomo.core as pyo
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.formulation.commitment import Reader, values_of
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.grid.network import at_limit, loaded_beyond
-
-# A line this close to its limit is monitored along with the overloaded ones, to save a solve.
-NEARLY_LOADED = 0.95
+from frp_decomp.grid.fleet import hour_of
+from frp_decomp.grid.flow_limits import NEARLY_LOADED, FlowLimits
 
 
 class Balance:
@@ -25,8 +23,8 @@ class Balance:
         self.intervals = range(conditions.shape[1])
         self.per_hour = len(self.intervals) // grid.hours
         self.monitored = np.zeros((grid.network.size, len(self.intervals)), dtype=bool)
-        self._load_flow = grid.network.factors @ self.net_load
-        self._limit = grid.by_interval(grid.network.limit, len(self.intervals))
+        self._load_flow = grid.network.factors @ self.net_load  # [network row, interval], MW
+        self._limits = FlowLimits(grid.network, hour_of(len(self.intervals), grid.hours))
         lower, upper = (side.tolist() for side in grid.injectors.bounds(conditions))
         block.injection = pyo.Var(
             range(grid.injectors.size),
@@ -73,15 +71,17 @@ class Balance:
     def monitor_overloads(self, read: Reader = values_of) -> bool:
         """Add the limits that the solution breaks; say whether there were any."""
         flow = self._flow(read)
-        if not (loaded_beyond(flow, self._limit) & ~self.monitored).any():
+        if not (self._limits.broken(flow) & ~self.monitored).any():
             return False
-        loaded = loaded_beyond(flow, self._limit, NEARLY_LOADED) & ~self.monitored
-        return self.monitor(self.grid.network.most_loaded(loaded, flow, self._limit))
+        loaded = self._limits.loaded(flow, NEARLY_LOADED.in_commitment) & ~self.monitored
+        return self.monitor(self._limits.tightest(loaded, flow))
 
     def _flow(self, read: Reader = values_of) -> Floats:
         grid = self.grid
         supply = grid.by_bus(self.output(read)) + grid.injectors.pattern @ self.injection(read)
-        return grid.network.factors @ (supply + self.slack(read)) - self._load_flow
+        flow = grid.network.factors @ (supply + self.slack(read)) - self._load_flow
+        flow += self._limits.offset
+        return flow
 
     def _weighted_output(self, factors: Floats, t: int) -> Any:
         fleet, is_on, h = self.grid.fleet, self.block.model().is_on, t // self.per_hour
@@ -107,7 +107,7 @@ class Balance:
 
     def monitor_full_lines(self, read: Reader) -> bool:
         """Add the limits that the solution reaches; say whether any was new."""
-        return self.monitor(at_limit(self._flow(read), self._limit))
+        return self.monitor(self._limits.reached(self._flow(read)))
 
     def load_rows(self, t: int) -> tuple[list[Any], Ints]:
         """(The constraints that hold an interval's load, their rows in `Grid.site_factors`)."""
@@ -126,6 +126,6 @@ class Balance:
 
     def _add_limit(self, row: int, t: int) -> None:
         flow = self._weighted_injection(self.grid.network.factors[row], t)
-        centre, limit = float(self._load_flow[row, t]), float(self._limit[row, t])
-        constraint = self.block.model().rows.add((centre - limit, flow, centre + limit))
+        least, most = (float(self._load_flow[row, t] + mw) for mw in self._limits.bounds(row, t))
+        constraint = self.block.model().rows.add((least, flow, most))
         self.limit_rows.append((row, t, constraint))

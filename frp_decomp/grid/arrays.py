@@ -2,6 +2,7 @@
 
 import copy
 import functools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,20 +11,25 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.records import System, ThermalUnit
 from frp_decomp.grid.fleet import Fleet, hour_of
 from frp_decomp.grid.injectors import Injectors
-from frp_decomp.grid.network import Network
+from frp_decomp.grid.network import Network, NetworkRows
 from frp_decomp.grid.reserves import Reserves
 from frp_decomp.grid.storage import StorageFleet
 
 
 class Grid:
-    def __init__(self, system: System) -> None:
+    """A power system as arrays: its thermal fleet, injectors, storage, reserves and network.
+
+    `network_rows` take the place of the rows that the system's lines and outages make.
+    """
+
+    def __init__(self, system: System, network_rows: Sequence[NetworkRows] | None = None) -> None:
         self.hours = system.hours
         self.buses = len(system.buses)
         self.balance_penalty = np.array(system.balance_penalties)  # [hour], $/MWh
-        self.frp_penalty = np.array(system.frp_penalties)
+        self.frp_penalty = np.array(system.frp_penalties)  # [hour], $/MWh
         self.injectors = Injectors(system)
         self.stores = StorageFleet(system)
-        self.network = Network(system)
+        self.network = Network(system, network_rows)
         self._take_units(system)
 
     def with_units(self, units: tuple[ThermalUnit, ...]) -> "Grid":

@@ -11,6 +11,7 @@ from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.flow_limits import NEARLY_LOADED
 from frp_decomp.grid.operation import Operation
 from frp_decomp.parallel import World
 from frp_decomp.suc.cuts.episodes import Episode, find_episodes
@@ -24,7 +25,6 @@ from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
 # Scenarios solved in a row from one basis. Pieces do not depend on the number of ranks, so
 # neither do the duals.
 PIECE_SIZE = 5
-_WATCHED_LOADING = 0.9
 _PRICED_SCENARIOS = 100  # of a larger sample, only the scarce prices are offered to the price book
 _NEAR_PENALTY = 0.999
 _SLICES = 4  # stand in for the centroids where there is one cluster
@@ -166,7 +166,7 @@ class Evaluator:
             ceiling = fleet.ceiling(is_on, self.per_hour)
             lp = DispatchLP(self.grid, is_on, ceiling, range(ceiling.shape[1]))
             at_mean = lp.solve(self.mean_conditions, fleet.initial_extra)
-            lp.watch(at_mean, _WATCHED_LOADING)
+            lp.watch(at_mean, NEARLY_LOADED.at_the_mean)
             lp.solve(self.mean_conditions, fleet.initial_extra)
         self._last_start = is_on, lp
         return lp

@@ -14,7 +14,8 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.grid.fleet import Fleet, next_hour
+from frp_decomp.grid.fleet import Fleet, hour_of, next_hour
+from frp_decomp.grid.flow_limits import FlowLimits
 from frp_decomp.suc.cuts.storage import holding_cost, revaluation
 from frp_decomp.suc.cuts.unit_profits import UnitProfits
 from frp_decomp.uncertainty.profile import hourly_mean
@@ -60,8 +61,8 @@ class Prices:
     ) -> None:
         price = np.array([day.price for day in days])
         (count, _, intervals), net_load = price.shape, conditions[:, : grid.buses]
-        limit = grid.by_interval(grid.network.limit, intervals)
-        rent = np.array([_rent(limit, day.line_price) for day in days])
+        limits = FlowLimits(grid.network, hour_of(intervals, grid.hours))
+        rent = np.array([limits.rent(day.line_price) for day in days])  # [scenario, interval], $/h
         penalty = grid.by_interval(grid.balance_penalty, intervals)
         shed_profit = np.maximum(price - penalty, 0) * np.maximum(net_load, 0)
         reserve_price = np.reshape([day.reserve_price for day in days], (count, -1, intervals))
@@ -84,10 +85,3 @@ class Prices:
         if grid.reserves.size:  # their ramp rows imply the plain ones, and take on those prices
             self.ramp += np.stack([day.shared_ramp_price for day in days], axis=1)
         self.units = UnitProfits(grid, is_on, price[:, grid.fleet.bus], reserve_price)
-
-
-def _rent(limit: Floats, line_price: Floats) -> Floats:
-    """[interval], $/h. A row has no price in an hour in which it has no limit."""
-    row, interval = np.nonzero(line_price)
-    rents = np.abs(line_price[row, interval]) * limit[row, interval]
-    return np.bincount(interval, rents, limit.shape[1]).astype(float)

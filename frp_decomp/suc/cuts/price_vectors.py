@@ -58,10 +58,11 @@ def distinct(vectors: Floats) -> Floats:
 def with_scarcity_shared(grid: Grid, by_hour: list[Floats]) -> list[Floats]:
     """What ran short in one hour may in another, under another commitment.
 
-    A vector holds only in hours with the same line limits, and the same penalty on surplus.
+    A vector holds only in hours with the same limits and offsets, and penalty on surplus.
     """
     scarce: dict[bytes, list[Floats]] = {}
-    limits = [hour.tobytes() for hour in np.vstack([grid.network.limit, grid.balance_penalty]).T]
+    varying = [v for v in grid.network.in_hours(np.arange(grid.hours)) if v.shape[1] > 1]
+    limits = [hour.tobytes() for hour in np.vstack([*varying, grid.balance_penalty]).T]
     for key, vectors in zip(limits, by_hour, strict=True):
         scarce.setdefault(key, []).append(vectors[is_scarce(grid, vectors)])
     shared = {key: distinct(np.vstack(vectors)) for key, vectors in scarce.items()}
