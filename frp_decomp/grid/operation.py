@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frp_decomp._arrays import Floats, Ints
+from frp_decomp.grid.injectors import storage_slices
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,9 @@ class Operation:
 
     @property
     def storage_output(self) -> Floats:
-        """Discharge less charge, which are the last injectors: [day, store, interval], MW."""
-        first = self.injection.shape[1] - 2 * self.storage_level.shape[1]
-        charge, discharge = np.split(self.injection[:, first:], 2, axis=1)
-        return discharge - charge
+        """Discharge less charge: [day, store, interval], MW."""
+        charge, discharge = storage_slices(self.injection.shape[1], self.storage_level.shape[1])
+        return self.injection[:, discharge] - self.injection[:, charge]
 
     @property
     def shed(self) -> Floats:

@@ -31,11 +31,12 @@ class Preferences:
         self.reserve_shortfall = self._of(_SHORTFALL, (r.name for r in system.reserves))
         self.frp_shortfall = self._of(_SHORTFALL, ("up FRP", "down FRP"))
         self.injection = np.zeros((injectors.size, periods))  # a DC line's flow enters no total
-        renewables, loads = system.renewables, system.price_sensitive_loads
-        self.injection[: len(renewables)] = self._of(_RENEWABLE, (r.name for r in renewables))
-        self.injection[injectors.loads] = self._of(_LOAD, (load.name for load in loads))
+        renewables, loads, at = system.renewables, system.price_sensitive_loads, injectors.at
+        self.injection[at["renewables"]] = self._of(_RENEWABLE, (r.name for r in renewables))
+        self.injection[at["loads"]] = self._of(_LOAD, (load.name for load in loads))
         storage = self._of(_STORAGE, (store.name for store in system.storage))
-        self.injection[injectors.stores] = storage * np.exp(2 * time), storage
+        self.injection[at["charge"]] = storage * np.exp(2 * time)
+        self.injection[at["discharge"]] = storage
 
     def held(self) -> Floats:
         """[reserve, unit, period]."""

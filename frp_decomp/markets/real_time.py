@@ -131,7 +131,7 @@ class _RollingMarket:
         unused = np.maximum(grid.injectors.bounds(conditions)[1] - operation.injection, 0)
         return RealTimeResult(
             lmp=price,
-            curtailed=unused[:, : grid.injectors.renewables].sum(axis=2) / per_hour,
+            curtailed=unused[:, grid.injectors.at["renewables"]].sum(axis=2) / per_hour,
             reserve_shortfall=grid.reserves.shortfall(operation.reserve),
             price_sensitive_load=operation.injection[:, grid.injectors.loads],
             _operation=operation,

@@ -10,7 +10,8 @@ from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settleme
 def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResult) -> Settlement:
     fleet, injectors, (days, _, intervals) = grid.fleet, grid.injectors, real_time.output.shape
     per_hour, thermal = intervals // grid.hours, slice(fleet.size)
-    storage = slice(fleet.size + injectors.renewables, None)
+    storage = slice(fleet.size + injectors.renewables, None)  # among the units that are paid
+    renewables = injectors.at["renewables"]
 
     def paid(bus: Ints, scheduled: Floats, actual: Floats) -> tuple[Floats, Floats]:
         """For (the schedule, the deviations from it), each [realization, resource]."""
@@ -21,7 +22,7 @@ def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResul
     injector_bus = np.abs(injectors.pattern).argmax(axis=0)
     net_discharge = day_ahead.storage_discharge - day_ahead.storage_charge
     energy, deviations = paid(
-        np.concatenate([fleet.bus, injector_bus[: injectors.renewables], grid.stores.bus]),
+        np.concatenate([fleet.bus, injector_bus[renewables], grid.stores.bus]),
         np.vstack([day_ahead.output, day_ahead.renewable_output, net_discharge]),
         np.hstack([real_time.output, real_time.renewable_output, real_time.storage_output]),
     )
@@ -35,7 +36,7 @@ def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResul
     cost[:, thermal] = fleet.commitment_cost(day_ahead.commitment) + production / per_hour
     price = grid.by_interval(injectors.cost, intervals)
     injector_cost = (price * real_time._operation.injection).sum(axis=2) / per_hour
-    cost[:, fleet.size : storage.start] = injector_cost[:, : injectors.renewables]
+    cost[:, fleet.size : storage.start] = injector_cost[:, renewables]
     cost[:, storage] = injector_cost[:, injectors.stores].sum(axis=1)
     uplift[:, thermal] = np.maximum(cost - energy - frp - reserve - deviations, 0)[:, thermal]
 
