@@ -13,6 +13,7 @@ from frp_decomp.grid.fleet import Fleet, hour_of
 from frp_decomp.grid.injectors import Injectors
 from frp_decomp.grid.network import Network, NetworkRows
 from frp_decomp.grid.reserves import Reserves
+from frp_decomp.grid.state import State
 from frp_decomp.grid.storage import StorageFleet
 
 
@@ -36,6 +37,15 @@ class Grid:
         """The same grid with another fleet."""
         other = copy.copy(self)
         other._take_units(replace(self.system, units=units))
+        return other
+
+    def starting_from(self, state: State | None) -> "Grid":
+        """The same grid with other initial conditions, or with its own for None."""
+        if state is None:
+            return self
+        other, system = copy.copy(self), state.imposed_on(self.system)
+        other.stores = StorageFleet(system)
+        other._take_units(system)
         return other
 
     def _take_units(self, system: System) -> None:

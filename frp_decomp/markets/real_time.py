@@ -1,6 +1,5 @@
 """The rolling real-time market: each hour, dispatch two hours and keep the first."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import fields
 
@@ -9,10 +8,13 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp._version import RULES
 from frp_decomp.dispatch.lp import DispatchLP
+from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.fleet import Fleet
 from frp_decomp.grid.operation import Operation
 from frp_decomp.grid.preferences import Preferences
+from frp_decomp.grid.state import State
+from frp_decomp.markets.hand_over import HandOver
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
@@ -25,12 +27,14 @@ _WINDOW_HOURS = 2
 
 
 class PieceStore:
-    """Keeps nothing. A run folder's version keeps each piece as it is finished."""
+    """Where finished pieces of real time are kept for a resumed run. This one keeps nothing."""
 
     def finished_pieces(self) -> dict[str, RealTimeResult]:
+        """Those that earlier jobs saved, by name."""
         return {}
 
     def save_piece(self, name: str, piece: RealTimeResult) -> None:
+        """Keep a `piece`, whose `name` is its hand-over's key and its range of realizations."""
         pass
 
 
@@ -42,11 +46,19 @@ def simulate(
     world: World,
     progress: Progress,
     store: PieceStore,
+    starts: Sequence[State | None] | None = None,
 ) -> list[RealTimeResult]:
-    """One result for each market. Those that hand real time the same are simulated once."""
-    handed = [market.commitment.tobytes() + market.storage_level.tobytes() for market in markets]
-    keys = [hashlib.sha256(data).hexdigest()[:16] for data in handed]
-    distinct = dict(zip(keys, markets, strict=True))
+    """One result for each market. Those that hand real time the same are simulated once.
+
+    `mean` is the mean conditions, [row, interval]. `starts` has the state in which each market's
+    day begins, if not the case's own; `states_after` gives those in which it ends.
+    """
+    starts = [None] * len(markets) if starts is None else starts
+    handed = [HandOver.of(market, start) for market, start in zip(markets, starts, strict=True)]
+    for hand_over in handed:
+        _require_reachable(grid, hand_over)
+    keys = [hand_over.key for hand_over in handed]
+    distinct = dict(zip(keys, handed, strict=True))
     pieces = cut_up(len(realizations), PIECE_SIZE)
     stored = world.on_root(store.finished_pieces)
     done = {name: piece for name, piece in stored.items() if piece._rules == RULES}
@@ -72,6 +84,34 @@ def simulate(
     return [joined[key] for key in keys]
 
 
+def states_after(
+    grid: Grid, hand_over: HandOver, real_time: RealTimeResult, hours: int | None = None
+) -> list[State]:
+    """Each realization's state at the end of the day, or after its first `hours`."""
+    hours = grid.hours if hours is None else hours
+    if not 1 <= hours <= grid.hours:
+        raise InputError(f"hours: must be from 1 to {grid.hours}, not {hours}")
+    start = hand_over.start or State.of(grid.system)
+    status = start.status_after(hand_over.commitment[:, :hours])
+    last = hours * real_time.output.shape[2] // grid.hours - 1
+    ends = zip(real_time.output[:, :, last], real_time.storage_level[:, :, last], strict=True)
+    return [State(status=status, output=mw.copy(), storage_level=mwh.copy()) for mw, mwh in ends]
+
+
+def _require_reachable(grid: Grid, hand_over: HandOver) -> None:
+    """Real time takes the commitment as it is, so it would break a minimum time unnoticed."""
+    if hand_over.start is None:
+        return
+    must, may = grid.starting_from(hand_over.start).fleet.status_bounds()
+    is_on = hand_over.commitment
+    for g, hour in np.argwhere(np.where(is_on, ~may, must))[:1].tolist():
+        raise InputError(
+            f"starts: from that state, {grid.fleet.units[g].name!r} cannot be "
+            f"{'on' if is_on[g, hour] else 'off'} in hour {hour + 1}, as the market has it; "
+            "clear the market from the same state"
+        )
+
+
 def lookahead_ceiling(fleet: Fleet, is_on: Bools, per_hour: int) -> Floats:
     """Most extra output [unit, interval] from which a unit can still reach its later ceilings."""
     ceiling = fleet.ceiling(is_on, per_hour)
@@ -84,17 +124,21 @@ def lookahead_ceiling(fleet: Fleet, is_on: Bools, per_hour: int) -> Floats:
 
 
 class _RollingMarket:
-    """Each hour's LP, solved once at the mean conditions so that every piece starts alike."""
+    """The real-time market under one hand-over: an economic dispatch for each hour's window.
 
-    def __init__(self, grid: Grid, day_ahead: DayAheadResult, mean: Floats) -> None:
-        self._grid, intervals, is_on = grid, mean.shape[1], day_ahead.commitment
+    Each LP is solved once at the `mean` conditions, so that every piece starts from the same basis.
+    """
+
+    def __init__(self, grid: Grid, hand_over: HandOver, mean: Floats) -> None:
+        self._grid = grid = grid.starting_from(hand_over.start)
+        intervals, is_on = mean.shape[1], hand_over.commitment
         self._per_hour = per_hour = intervals // grid.hours
         ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
         self._windows: list[tuple[slice, DispatchLP, Preferences]] = []
         state = grid.fleet.initial_extra, grid.stores.initial_level
         for start in range(0, intervals, per_hour):
             stop = min(start + _WINDOW_HOURS * per_hour, intervals)
-            target = day_ahead.storage_level[:, stop // per_hour - 1]
+            target = hand_over.storage_level[:, stop // per_hour - 1]
             lp = DispatchLP(grid, is_on, ceiling, range(start, stop), target)
             preferences = Preferences(grid, stop - start)
             dispatch = lp.clear(mean[:, start:stop], state, preferences).dispatch
@@ -102,7 +146,7 @@ class _RollingMarket:
             self._windows.append((slice(start, stop), lp, preferences))
 
     def run(self, conditions: Floats) -> RealTimeResult:
-        """`conditions` are [realization, row, interval]."""
+        """Clear every hour of the days whose `conditions` are [realization, row, interval]."""
         grid, per_hour, (days, _, intervals) = self._grid, self._per_hour, conditions.shape
         sizes = {
             "output": (grid.fleet.size,),

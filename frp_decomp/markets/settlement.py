@@ -8,6 +8,11 @@ from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settleme
 
 
 def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResult) -> Settlement:
+    """What each unit is paid and spends, and each price-sensitive load pays, in each realization.
+
+    Start-up costs count from the grid's initial conditions. For a day that began in another state,
+    pass `grid.starting_from(state)`.
+    """
     fleet, injectors, (days, _, intervals) = grid.fleet, grid.injectors, real_time.output.shape
     per_hour, thermal = intervals // grid.hours, slice(fleet.size)
     storage = slice(fleet.size + injectors.renewables, None)  # among the units that are paid
