@@ -8,10 +8,9 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.grid.like_units import UnitClasses, capacity
 from frp_decomp.mip.lp import Row, WarmLP
+from frp_decomp.mip.policy import COUNTING
 
 WHOLE = 1e-6  # a count this near a whole number is one
-_LARGE = 1 / 8  # of the largest unit. Smaller units fill the gaps between the large ones.
-_FEW_UNITS = 20  # large ones. A MIP solver is faster on up to so many.
 Box = tuple[Floats, Floats]  # (least, most) share of each class that runs, [class, hour]
 
 
@@ -30,12 +29,13 @@ class Counts:
         self.classes, self.statuses = classes, statuses
         is_on, hours = statuses.is_on, statuses.is_on.shape[1]
         sizes = np.array([capacity(unit) for unit in classes.examples])
-        large = sizes >= _LARGE * sizes.max()
+        large = sizes >= COUNTING.large_share * sizes.max()
         several = classes.size > 1  # a single unit's starts are whole wherever its statuses are
         groups = classes.like_groups()
         alone = np.isin(np.arange(len(sizes)), [group[0] for group in groups if len(group) == 1])
         like = [classes.size[group].sum() for group in groups if large[group[0]]]
-        self.are_worth_branching_on = int(sum(like)) > max(_FEW_UNITS, 2 * len(like))
+        few = max(COUNTING.few_units, COUNTING.few_in_a_group * len(like))
+        self.are_worth_branching_on = int(sum(like)) > few
         # (columns, scale, MW of a unit, is leading), by hour
         parts = [
             (is_on[c], classes.size[c], sizes[c], large[c] & alone[c]) for c in range(len(sizes))
@@ -58,7 +58,7 @@ class Counts:
         self.scale, self.megawatts, self.leading = (
             np.repeat([part[i] for part in parts], lengths) for i in (1, 2, 3)
         )
-        self.large = self.megawatts >= _LARGE * sizes.max()
+        self.large = self.megawatts >= COUNTING.large_share * sizes.max()
         program = lp.highs.getLp()
         self.lower, self.upper = (
             np.rint(self.scale * np.array(side)[self.columns])

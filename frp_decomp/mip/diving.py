@@ -9,8 +9,7 @@ from frp_decomp._arrays import Bools
 from frp_decomp.mip.counts import Box, fractional
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
-
-_DEAR = 3  # a rounding that costs this multiple of the gap is compared with the other one
+from frp_decomp.mip.policy import DIVING
 
 
 def dive(
@@ -35,10 +34,9 @@ def dive(
         if not open_counts.any():
             return model.repair(outcome.values, gap, deadline, near)
         size = counts.megawatts * open_counts
-        count = np.where(
-            open_counts & (size >= 0.9 * size.max()), np.abs(values % 1 - up_from), -1
-        ).argmax()
-        cheap = outcome.objective + _DEAR * gap * abs(outcome.objective)
+        largest = open_counts & (size >= DIVING.like_size * size.max())
+        count = np.where(largest, np.abs(values % 1 - up_from), -1).argmax()
+        cheap = outcome.objective + DIVING.dear_rounding * gap * abs(outcome.objective)
         best = Outcome(math.inf, math.inf), limits
         for side in (1, 0) if values[count] % 1 >= up_from else (0, 1):
             trial = limits[0].copy(), limits[1].copy()

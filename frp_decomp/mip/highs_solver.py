@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
@@ -11,47 +12,33 @@ from frp_decomp._arrays import Floats, Ints
 from frp_decomp._highs import new_highs
 from frp_decomp.errors import SolverError
 from frp_decomp.mip.lp import Outcome
+from frp_decomp.mip.policy import HIGHS, PLAIN_OPTIONS, THOROUGH_OPTIONS
 from frp_decomp.mip.solver import Mip
 
 _STATUS = highspy.HighsModelStatus
 _ENDED = (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
-# Most of these MIPs are small or tight, and plain branching ends them several times sooner than
-# HiGHS's defaults do. One that outlasts its share of nodes starts again with all of HiGHS's tools.
-_PLAIN_WORK = 4e13  # nodes × nonzeros²
-_SMALL = 20_000  # nonzeros, under which presolve costs more than it saves
-_THOROUGH = {"mip_pscost_minreliable": 0}
-_PLAIN = {
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_detect_symmetry": False,
-    "mip_find_analytic_centre": False,
-    "mip_pool_soft_limit": 1,
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
 
 
 class HighsSolver:
     def solve(self, mip: Mip) -> Outcome:
         nonzeros = mip.lp.highs.getNumNz()
-        plain = _PLAIN | {
-            "mip_max_nodes": math.ceil(min(_PLAIN_WORK / max(nonzeros, 1) ** 2, 1e6)),
-            "presolve": "on" if mip.restricted or nonzeros > _SMALL else "off",
+        nodes = min(HIGHS.plain_work / max(nonzeros, 1) ** 2, HIGHS.most_plain_nodes)
+        plain = {
+            **PLAIN_OPTIONS,
+            "mip_max_nodes": math.ceil(nodes),
+            "presolve": "on" if mip.restricted or nonzeros > HIGHS.small_nonzeros else "off",
         }
         first, status = _run(mip, plain, mip.start)
         if status != _STATUS.kSolutionLimit or (mip.hasty and first.found):
             return first
         start = (mip.whole, np.rint(first.values[mip.whole])) if first.found else mip.start
-        second, _ = _run(mip, _THOROUGH, start)
+        second, _ = _run(mip, THOROUGH_OPTIONS, start)
         return (second if second.found else first)._replace(bound=max(first.bound, second.bound))
 
 
 def _run(
-    mip: Mip, options: dict[str, Any], start: tuple[Ints, Floats] | None
+    mip: Mip, options: Mapping[str, Any], start: tuple[Ints, Floats] | None
 ) -> tuple[Outcome, Any]:
     seconds = max(mip.deadline - time.monotonic(), 0.0)
     highs = new_highs({**options, "mip_rel_gap": mip.gap, "time_limit": seconds})

@@ -9,10 +9,9 @@ from frp_decomp.mip.diving import dive
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
+from frp_decomp.mip.policy import DIVING
 from frp_decomp.mip.solver import Report
 from frp_decomp.mip.tree import Tree, enough, no_gains
-
-_DIVE_GAP = 5e-5
 
 
 @dataclass
@@ -82,7 +81,7 @@ class Improvement:
         self._report(standing.bound, standing.cost)
         if not relaxed.found or standing.is_on is not None:
             return
-        basis, dive_gap = model.lp.highs.getBasis(), max(gap / 5, _DIVE_GAP)
+        basis, dive_gap = model.lp.highs.getBasis(), max(gap / DIVING.gap_divisor, DIVING.least_gap)
         if self._by_counts:
             standing.take(model, dive(model, dive_gap))
         if standing.is_on is None:

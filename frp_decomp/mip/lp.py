@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from frp_decomp._arrays import Floats, Ints
 from frp_decomp._highs import new_highs
 from frp_decomp.errors import SolverError
+from frp_decomp.mip.policy import BRANCHING
 
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _VERDICTS = (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kObjectiveBound, _STATUS.kInfeasible)
 _BASIS_STATUS = sorted(highspy.HighsBasisStatus.__members__.values(), key=int)
 _OPTIONS = {"simplex_dual_edge_weight_strategy": 1}  # Devex: steepest edge is dear to set up
-_START_WORK = 30  # simplex iterations that take as long as starting a solve
 
 
 class Row(NamedTuple):
@@ -124,5 +124,6 @@ class WarmLP:
 
     def _run(self) -> highspy.HighsModelStatus:
         self.highs.run()
-        self.work += _START_WORK + max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
+        _, iterations = self.highs.getInfoValue("simplex_iteration_count")
+        self.work += BRANCHING.start_work + max(iterations, 0)
         return self.highs.getModelStatus()

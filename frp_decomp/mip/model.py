@@ -9,9 +9,8 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp.mip.counts import Box, Counts, fractional
 from frp_decomp.mip.lp import Outcome, WarmLP
+from frp_decomp.mip.policy import REPAIR
 from frp_decomp.mip.solver import Mip, Report, Solver
-
-_MOST_SOLVES = 4
 
 
 class LazyModel(ABC):
@@ -94,11 +93,12 @@ class LazyModel(ABC):
         The MIP is solved again only if new rows spoil its solution.
         """
         best, bound = Outcome(math.inf, -math.inf), -math.inf
-        for _ in range(_MOST_SOLVES):
+        for _ in range(REPAIR.most_solves):
             rows = self.lp.highs.getNumRow()
             found = self.solve(gap, box, deadline, start, hasty=True)
             best = min(best, found, key=lambda outcome: outcome.objective)
             bound = max(bound, found.bound)
-            if self.lp.highs.getNumRow() == rows or best.objective - bound <= 2 * gap * abs(bound):
+            is_close = best.objective - bound <= REPAIR.tolerated_gaps * gap * abs(bound)
+            if self.lp.highs.getNumRow() == rows or is_close:
                 break
         return best._replace(bound=bound)

@@ -20,11 +20,9 @@ from frp_decomp.mip.counts import fractional
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
+from frp_decomp.mip.policy import BRANCHING, REPAIR
 from frp_decomp.mip.solver import Report
 
-_REPAIR_WORK = 2000  # simplex iterations of branching that earn another repair
-_REPAIR_GAP = 0.1  # as a share of the gap to prove
-_LEADING_WEIGHT = 1000  # a count of like units also narrows the choices below it
 _DOWN, _UP = range(2)
 
 
@@ -135,8 +133,7 @@ class Tree:
     def _solve(self, node: Node, branch: _Branch | None) -> Outcome:
         """Lazy rows are looked for only at a plunge's start, and near its end."""
         model = self.model
-        # A little past what is enough, so that rounding does not reopen the node.
-        cutoff = enough(self.best, 0.9 * self.gap)
+        cutoff = enough(self.best, BRANCHING.cutoff_share * self.gap)
         outcome = model.lp.solve(self._deadline, cutoff)
         if branch:
             self._learn(branch, outcome.bound, node.bound)
@@ -151,9 +148,9 @@ class Tree:
         return outcome.found and outcome.bound < enough(self.best, self.gap)
 
     def _repair(self, outcome: Outcome) -> None:
-        gap = _REPAIR_GAP * self.gap
+        gap = REPAIR.gap_share * self.gap
         self._accept(self.model.repair(outcome.values, gap, self._deadline, self._near))
-        self._repair_at, self._may_repair = self.model.lp.work + _REPAIR_WORK, False
+        self._repair_at, self._may_repair = self.model.lp.work + REPAIR.earned_after, False
 
     def _choose(self, node: Node, values: Floats, candidates: Ints) -> _Branch:
         """The count whose branches promise the most, and the side that should cost less.
@@ -165,14 +162,14 @@ class Tree:
         known = total[:, candidates] / trials[:, candidates].clip(1)
         rate = np.where(trials[:, candidates], known, typical * megawatts[candidates])
         distance = np.array([values[candidates] % 1, 1 - values[candidates] % 1])
-        gains = np.maximum(rate * distance, 1e-7 * abs(node.bound))
-        weight = np.where(self.model.counts.leading[candidates], _LEADING_WEIGHT, 1)
+        gains = np.maximum(rate * distance, BRANCHING.least_gain * abs(node.bound))
+        weight = np.where(self.model.counts.leading[candidates], BRANCHING.leading_weight, 1)
         best = int((weight * gains.prod(axis=0)).argmax())
         side = _UP if gains[_UP, best] <= gains[_DOWN, best] else _DOWN
         return _Branch(int(candidates[best]), side, distance[side, best])
 
     def _learn(self, branch: _Branch, bound: float, before: float) -> None:
-        most = self.best - before if math.isfinite(self.best) else 0.1 * abs(before)
+        most = self.best - before if math.isfinite(self.best) else BRANCHING.most_gain * abs(before)
         gain = np.clip(bound - before, 0, max(most, 0))
         self.gains[:, branch.side, branch.count] += gain / branch.distance, 1
 

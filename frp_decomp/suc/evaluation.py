@@ -18,6 +18,7 @@ from frp_decomp.suc.cuts.episodes import Episode, find_episodes
 from frp_decomp.suc.cuts.price_cuts import Prices, cut_shape, price_cuts
 from frp_decomp.suc.cuts.price_vectors import is_scarce, vectors_of
 from frp_decomp.suc.cuts.staggered import span_cuts, span_starts
+from frp_decomp.suc.policy import PRICE_BOOK
 from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels, slices_by_level
 from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
@@ -25,9 +26,7 @@ from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
 # Scenarios solved in a row from one basis. Pieces do not depend on the number of ranks, so
 # neither do the duals.
 PIECE_SIZE = 5
-_PRICED_SCENARIOS = 100  # of a larger sample, only the scarce prices are offered to the price book
-_NEAR_PENALTY = 0.999
-_SLICES = 4  # stand in for the centroids where there is one cluster
+_NEAR_PENALTY = 0.999  # a price above this share of the penalty may be the penalty
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,9 @@ class Evaluator:
         shape = (grid.buses + 2 * grid.injectors.renewables, sample.shape[2])
         self._last_start: tuple[Bools, DispatchLP] | None = None
         self._centroid_of = (
-            self.labels if clusters > 1 else slices_by_level(self.system_net_load, _SLICES)
+            self.labels
+            if clusters > 1
+            else slices_by_level(self.system_net_load, PRICE_BOOK.slices)
         )
         self.centroids = self._means(self._centroid_of, self.conditions, shape)
         # Summed apart from the clusters, so that a commitment's dispatch does not depend on them.
@@ -149,7 +150,8 @@ class Evaluator:
 
     def _vectors(self, prices: Prices, piece: range) -> list[Floats]:
         """By hour, those that a piece offers to the price book."""
-        stride, vectors = math.ceil(len(self.probability) / _PRICED_SCENARIOS), vectors_of(prices)
+        stride = math.ceil(len(self.probability) / PRICE_BOOK.priced_scenarios)
+        vectors = vectors_of(prices)
         kept = is_scarce(self.grid, vectors) | (piece.start // PIECE_SIZE % stride == 0)
         return [own[its] for own, its in zip(vectors, kept, strict=True)]
 

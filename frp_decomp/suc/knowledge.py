@@ -11,12 +11,8 @@ from frp_decomp.suc.cuts.price_vectors import distinct, first_guesses, with_scar
 from frp_decomp.suc.cuts.storage import holding_cost
 from frp_decomp.suc.cuts.variables import Variables
 from frp_decomp.suc.evaluation import Evaluator
+from frp_decomp.suc.policy import LINKED_HOURS, PRICE_BOOK
 from frp_decomp.suc.state import Lessons
-
-_PRICE_SHARE = 0.1  # of the tolerance: what a price vector must gain in its hour
-_EPISODES_TRIED = 40  # of an evaluation
-_FEW_EPISODES = 10  # if so many do not hold half of what the book misses, none is kept
-_HARD_STATUSES = 12_000  # units × hard hours. Each hard hour adds rows with all units to the LP.
 
 
 class Knowledge:
@@ -65,7 +61,7 @@ class Knowledge:
 
         def choose(hour: int) -> Floats:
             return self.book.most_useful(
-                hour, distinct(vectors[hour]), point, _PRICE_SHARE * tolerance / len(hours)
+                hour, distinct(vectors[hour]), point, PRICE_BOOK.least_gain * tolerance / len(hours)
             )
 
         for hour, chosen in enumerate(self.evaluator.world.map("prices", choose, hours)):
@@ -80,7 +76,7 @@ class Knowledge:
 
         If it misses a little of the true `cost` everywhere, they would only slow the models down.
         """
-        episodes, world = episodes[:_EPISODES_TRIED], self.evaluator.world
+        episodes, world = episodes[: LINKED_HOURS.episodes_tried], self.evaluator.world
         chosen = world.on_root(lambda: self._choose(is_on, cost, episodes, tolerance))
         self.lessons.episodes += [episodes[index] for index in chosen]
         self._set_apart([episodes[index] for index in chosen])
@@ -98,15 +94,16 @@ class Knowledge:
             for e in episodes
         ]
         hard, chosen = set(self.book.cells.hard_hours), []
-        most = _HARD_STATUSES // self.grid.fleet.size
-        most = min(most, len(hard) + most // 4)
+        most = LINKED_HOURS.hard_statuses // self.grid.fleet.size
+        most = min(most, len(hard) + most // LINKED_HOURS.hard_instalments)
         for index in sorted(range(len(episodes)), key=lambda i: -missed[i] / len(episodes[i].cut)):
             own = {(episodes[index].scenario, hour) for hour in episodes[index].hours}
             if missed[index] > tolerance and len(hard | own) <= most:
                 hard |= own
                 chosen.append(index)
         in_all = cost - self.grid.fleet.commitment_cost(is_on).sum() - self.value_at(is_on)
-        return chosen if sum(sorted(missed)[-_FEW_EPISODES:]) > in_all / 2 else []
+        in_a_few = sum(sorted(missed)[-LINKED_HOURS.few_episodes :])
+        return chosen if in_a_few > LINKED_HOURS.episodes_hold * in_all else []
 
     def _set_apart(self, episodes: list[Episode]) -> None:
         self.book.cells.fetch(episode.scenario for episode in episodes)

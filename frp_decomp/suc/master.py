@@ -21,11 +21,9 @@ from frp_decomp.mip.solver import make_solver
 from frp_decomp.settings import Settings
 from frp_decomp.suc.cost_model import CostModel
 from frp_decomp.suc.cuts.variables import IS_ON, Cut, Variables
+from frp_decomp.suc.policy import MASTER
 
-CUT_SHARE = 0.05  # of the gap to prove: by this much in all, a solution may break the cuts
 _SMALLEST_ENTRY = 1e-5  # $; smaller ones would only harm the scaling
-_VARIED_GROUPS = 5
-_ROWS_AN_HOUR = 5  # beyond that many, slack cuts are dropped
 
 
 class FirstStage:
@@ -129,7 +127,7 @@ class Master(LazyModel):
 
     def _variations(self, is_on: Bools) -> Iterator[Bools]:
         classes = self.counts.classes
-        for group in classes.like_groups()[:_VARIED_GROUPS]:
+        for group in classes.like_groups()[: MASTER.varied_groups]:
             units = np.concatenate([classes.members[c] for c in group])
             hours_on = is_on[units].sum(axis=1)
             for status in (False, True):
@@ -152,7 +150,7 @@ class Master(LazyModel):
             max(abs(self.lp.highs.getObjectiveValue()), 1),
             self.counts.statuses.is_on.shape[1],
         )
-        tolerance = max(CUT_SHARE * self.gap, 1e-10) * scale / hours
+        tolerance = max(MASTER.cut_share * self.gap, 1e-10) * scale / hours
         return self._add_rows([*map(self._row, self.costs.broken(self.point(values), tolerance))])
 
     def exclude(self, is_on: Bools) -> None:
@@ -173,9 +171,8 @@ class Master(LazyModel):
         is_slack = np.array([status == highspy.HighsBasisStatus.kBasic for status in basis])
         activity = np.array(self.lp.highs.getSolution().row_value[self._first_cut :])
         slack = activity - [row.lower for row in self._rows.values()]
-        is_slack[
-            np.argsort(slack, kind="stable")[: _ROWS_AN_HOUR * self.counts.statuses.is_on.shape[1]]
-        ] = False
+        kept = MASTER.rows_an_hour * self.counts.statuses.is_on.shape[1]
+        is_slack[np.argsort(slack, kind="stable")[:kept]] = False
         self._drop_rows(is_slack)
 
     def snapshot(self) -> Snapshot:

@@ -4,7 +4,8 @@ import functools
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -22,14 +23,14 @@ from frp_decomp.suc.cost_model import CostModel
 from frp_decomp.suc.cuts.storage import ordinary_worth
 from frp_decomp.suc.evaluation import Evaluator, Findings
 from frp_decomp.suc.knowledge import Knowledge
-from frp_decomp.suc.master import CUT_SHARE, FirstStage, Master, Snapshot
+from frp_decomp.suc.master import FirstStage, Master, Snapshot
+from frp_decomp.suc.policy import LINKED_HOURS, MASTER, Tactics
 from frp_decomp.suc.state import SearchState
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 SMALLEST_GAP = 1e-9  # below this, bounds differ by rounding
 _BOUND_TOLERANCE = 1e-6
-_MISSED_SHARE = 0.5  # of the gap to prove
 
 
 class Candidate(NamedTuple):
@@ -57,8 +58,7 @@ class Search:
         self._started = started - (state.history[-1].seconds if state.history else 0)
         self._on_round, self._report = on_round, report
         self.incumbent_pieces: list[Operation | None] = [None] * len(evaluator.pieces)
-        self.needs_dives = False  # a repair of the LP's solution has not been good enough
-        self.dived_in_vain: int | None = None  # after that many evaluations
+        self.tactics = Tactics()
         report(state.lower_bound, state.upper_bound)
 
     @property
@@ -94,7 +94,11 @@ class Search:
     @property
     def is_stale(self) -> bool:
         """Whether dives have found nothing, and nothing has been learnt since."""
-        return self.dived_in_vain == len(self.state.costs)
+        return self.tactics.in_vain_after == len(self.state.costs)
+
+    def adapt(self, **found_out: Any) -> None:
+        """Go on with those fields of the `tactics` changed."""
+        self.tactics = replace(self.tactics, **found_out)
 
     @functools.cached_property
     def knowledge(self) -> Knowledge:
@@ -203,7 +207,7 @@ class Search:
 
     def _tolerance(self, cost: float) -> float:
         """$ that are not worth a cut."""
-        return CUT_SHARE * self.gap * max(abs(cost), 1)
+        return MASTER.cut_share * self.gap * max(abs(cost), 1)
 
     def _needs_staggered_cuts(self) -> bool:
         """Whether the cuts on hours miss much of the gap, at the best or the last candidate."""
@@ -218,7 +222,8 @@ class Search:
             ]
             return max(cost - costs.estimate_by_hours(is_on) for is_on, cost in pairs)
 
-        return self.world.on_root(missed) > _MISSED_SHARE * self.gap * abs(state.upper_bound)
+        tolerated = LINKED_HOURS.missed_share * self.gap * abs(state.upper_bound)
+        return self.world.on_root(missed) > tolerated
 
     def raise_master_bound(self, bound: float) -> None:
         """The master leaves out commitments that were evaluated, and cost no less than the best."""

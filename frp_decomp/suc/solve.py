@@ -7,8 +7,7 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.mip.solver import Report
 from frp_decomp.parallel import World
 from frp_decomp.settings import Settings
-from frp_decomp.suc.algorithms.closing import close
-from frp_decomp.suc.algorithms.extensive import solve_extensive
+from frp_decomp.suc.algorithms.table import ALGORITHMS
 from frp_decomp.suc.evaluation import Evaluator
 from frp_decomp.suc.final_dispatch import gentlest_operation
 from frp_decomp.suc.search import Search
@@ -25,20 +24,17 @@ def run_suc(
     state: SearchState | None = None,
     report: Report = lambda *_: None,
 ) -> SucResult:
-    """`on_round` sees the state after every round; passing one back in continues from it."""
-    started = time.monotonic()
-    evaluator = Evaluator(grid, sample, settings.clusters if settings.suc == "ph" else 1, world)
+    """Solve the stochastic unit commitment of `grid` on the `sample`, on all ranks of the `world`.
+
+    `on_round` sees the state after every round; passing one back in as `state` continues from it.
+    `report` is told the bounds during long solves.
+    """
+    started, algorithm = time.monotonic(), ALGORITHMS[settings.suc]
+    evaluator = Evaluator(grid, sample, settings.clusters if algorithm.uses_clusters else 1, world)
     state = state or SearchState()
     search = Search(evaluator, settings, state, started, on_round, report)
     search.relearn()
-    if settings.suc == "ef":
-        solve_extensive(search, sample)
-    if settings.suc == "ph":
-        from frp_decomp.suc.algorithms.hedging import hedge  # importing mpi-sppy takes time
-
-        hedge(search)
-    if settings.suc == "cuts" or (settings.suc == "ph" and settings.close):
-        close(search)
+    algorithm.run(search)
 
     status = "optimal" if search.proved else "time_limit" if search.out_of_time() else "not_closed"
     assert state.incumbent is not None

@@ -1,5 +1,7 @@
 """Branching on counts, on systems that are small enough for the oracle."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -23,8 +25,8 @@ SPREADS = pytest.mark.parametrize("spread", [0, 0.03], ids=["like", "nearly like
 def trees(monkeypatch):
     """Those that were explored. Even these few units get them, in many small parts."""
     explored, explore = [], Tree.explore
-    monkeypatch.setattr(counts, "_FEW_UNITS", 0)
-    monkeypatch.setattr(proof, "_WORK", 200)
+    monkeypatch.setattr(counts, "COUNTING", replace(counts.COUNTING, few_units=0))
+    monkeypatch.setattr(proof, "PROOF", replace(proof.PROOF, work=200))
     monkeypatch.setattr(Tree, "explore", lambda *a: explored.append(a[0]) or explore(*a))
     return explored
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -63,7 +65,8 @@ def test_with_every_element_the_master_stays_under_the_true_cost(seed, stores):
 
 
 def test_a_search_that_takes_them_up_agrees_with_the_extensive_form(monkeypatch):
-    monkeypatch.setattr(knowledge, "_HARD_STATUSES", 0)  # episodes would do on so few scenarios
+    # Episodes would do on so few scenarios.
+    monkeypatch.setattr(knowledge, "LINKED_HOURS", replace(knowledge.LINKED_HOURS, hard_statuses=0))
     case = frp.load_case(random_case(5, buses=2, units=4, hours=4))
     settings, states = frp.Settings(scenarios=3, sigma=0.15, gap=1e-6, suc="cuts"), []
     sample = frp.make_scenarios(case, settings)

@@ -7,25 +7,21 @@ from frp_decomp.mip.diving import dive
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.tree import enough
 from frp_decomp.suc.master import Master
+from frp_decomp.suc.policy import CANDIDATES
 from frp_decomp.suc.search import Candidate, Search, candidates_of
-
-_DIVE_GAP = 0.25  # as a share of the gap to prove
-_FAR = 0.01  # up to this, a wider gap so far allows a looser dive
-_ROUNDINGS = (0.5, 0.2, 0.7)  # a dive for each: the fraction from which it rounds a count up
-_MOST_CANDIDATES = 3  # evaluated in a round
-_LEAST_SAVING = 0.1  # as a share of the gap to prove
 
 
 def warm_up(search: Search) -> None:
     """Before anything is known: the centroids' prices under a rough commitment."""
 
     def rough(master: Master, relaxed: Outcome) -> list[Candidate]:
-        return candidates_of(master, master.repair(relaxed.values, _DIVE_GAP * _FAR))
+        gap = CANDIDATES.dive_share * CANDIDATES.far_gap
+        return candidates_of(master, master.repair(relaxed.values, gap))
 
     if not search.state.costs and not search.state.lessons.prices:
         candidate = search.ask_master(rough)[0]
         is_tight = search.state.lower_bound >= enough(candidate.estimate, search.gap)
-        search.needs_dives = search.by_counts and not is_tight
+        search.adapt(needs_dives=search.by_counts and not is_tight)
         search.rehearse(candidate)
 
 
@@ -40,7 +36,7 @@ def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
     relaxed, snapshot = search.ask_master(lambda master, lp: (lp, master.snapshot()))
     if not relaxed.found or search.proved:
         return []
-    gap = _DIVE_GAP * max(search.gap, min(state.gap, _FAR) / 2)
+    gap = CANDIDATES.dive_share * max(search.gap, min(state.gap, CANDIDATES.far_gap) / 2)
     box = counts.around(relaxed.values, [*near, *disputed]) if disputed else None
 
     def repair(master: Master) -> Outcome:
@@ -56,23 +52,25 @@ def propose(search: Search, disputed: Box | None = None) -> list[Candidate]:
         return candidates_of(master, way(master))
 
     ways: list[Callable[[Master], Outcome]] = [repair]
-    if search.needs_dives and search.by_counts:
-        ways += map(dive_from, _ROUNDINGS)
+    if search.tactics.needs_dives and search.by_counts:
+        ways += map(dive_from, CANDIDATES.roundings)
     elif box:
         ways.append(settle)
     found = [c for own in search.map_master("dives", find, ways, snapshot) for c in own]
     if not any(relaxed.bound >= enough(c.estimate, search.gap) for c in found):
-        search.needs_dives = search.by_counts
+        search.adapt(needs_dives=search.by_counts)
     # Even a small saving is worth an evaluation: it may spare the proof.
-    found = [c for c in found if search.is_new(c.is_on) and is_promising(search, c, _DIVE_GAP)]
+    share = CANDIDATES.dive_share
+    found = [c for c in found if search.is_new(c.is_on) and is_promising(search, c, share)]
     if not found and state.costs:
-        search.dived_in_vain = len(state.costs)
+        search.adapt(in_vain_after=len(state.costs))
     return found
 
 
 def evaluate_best(search: Search, found: list[Candidate]) -> None:
     """The best candidate, and others that still promise a saving after what it taught."""
-    for place, candidate in enumerate(sorted(found, key=lambda c: c.estimate)[:_MOST_CANDIDATES]):
+    best_first = sorted(found, key=lambda candidate: candidate.estimate)
+    for place, candidate in enumerate(best_first[: CANDIDATES.most_evaluated]):
         if search.proved or (place and search.out_of_time()):
             return
         if not search.is_new(candidate.is_on):
@@ -85,7 +83,9 @@ def evaluate_best(search: Search, found: list[Candidate]) -> None:
             search.evaluate(candidate.is_on)
 
 
-def is_promising(search: Search, candidate: Candidate, share: float = _LEAST_SAVING) -> bool:
+def is_promising(
+    search: Search, candidate: Candidate, share: float = CANDIDATES.least_saving
+) -> bool:
     """Whether it may save over that share of the gap to prove."""
     upper = search.state.upper_bound
     return not search.state.costs or candidate.estimate < upper - share * (upper - search.enough)

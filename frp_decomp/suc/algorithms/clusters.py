@@ -13,13 +13,9 @@ from frp_decomp.parallel import World
 from frp_decomp.suc.algorithms.mpisppy_adapter import Hedging, as_proposal
 from frp_decomp.suc.cost_model import CostModel
 from frp_decomp.suc.master import Lead, Master
+from frp_decomp.suc.policy import HEDGING
 from frp_decomp.suc.search import Search
 from frp_decomp.suc.state import HedgingState
-
-_RHO_SHARE = 0.1  # of a unit's hourly cost at mid output
-_VOICE_GAP = 0.02  # to which a cluster's LP is cut. It only has a say in where to branch.
-_FREE_GAP = 0.5  # as a share of the gap to prove
-_SMALLEST_FREE_GAP = 2e-4  # PH searches; closing proves
 
 
 class _Answer(NamedTuple):
@@ -83,12 +79,12 @@ class Clusters:
 
     def _solve(self, model: Master, *, free: bool) -> Outcome:
         search = self._search
-        model.gap = search.gap if free else max(search.gap, _VOICE_GAP)
+        model.gap = search.gap if free else max(search.gap, HEDGING.cluster_gap)
         found = model.relax(deadline=search.deadline)
         if found.found:
             model.drop_slack_cuts()
         if free and found.found:
-            gap = max(_FREE_GAP * search.gap, _SMALLEST_FREE_GAP)
+            gap = max(HEDGING.free_share * search.gap, HEDGING.least_free_gap)
             start = search.state.incumbent
             model.cut_near(search.state.candidates, start)
             whole = model.best_within(None, gap, search.deadline, start)
@@ -104,4 +100,4 @@ class Clusters:
 
 def _rho(fleet: Fleet) -> Floats:
     cost = fleet.no_load_cost + fleet.extra_cost(fleet.span / 2)
-    return np.maximum(_RHO_SHARE * np.abs(cost), 1.0)
+    return np.maximum(HEDGING.rho * np.abs(cost), HEDGING.least_rho)

@@ -12,8 +12,8 @@ from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.mip.improving import Standing, solve_whole
 from frp_decomp.settings import Settings
 from frp_decomp.suc.algorithms.closing import closing_round
+from frp_decomp.suc.policy import PROOF
 from frp_decomp.suc.search import Search
-from frp_decomp.uncertainty.sample import Sample
 
 
 def extensive_form(
@@ -41,14 +41,17 @@ def extensive_model(
     return model, balances
 
 
-def solve_extensive(search: Search, sample: Sample) -> None:
+def solve_extensive(search: Search) -> None:
+    """Give the whole model to the MIP solver on rank 0, and evaluate its commitment."""
+
     def solve() -> Standing:
+        sample = search.evaluator.sample
         conditions, deadline = sample._conditions(range(len(sample))), search.time_limit_at
         problem = extensive_form(search.grid, conditions, sample.probability, search.settings)
         standing = Standing(search.state.incumbent, search.state.upper_bound)
         if search.grid.network.size:
             standing.bound = problem.relax(deadline=deadline).bound  # finds most lines that bind
-        solve_whole(problem, standing, 0.95 * search.gap, deadline, search.report)
+        solve_whole(problem, standing, PROOF.extensive_share * search.gap, deadline, search.report)
         return standing
 
     if search.is_over():

@@ -5,9 +5,8 @@ import numpy as np
 from frp_decomp._arrays import Floats
 from frp_decomp.suc.algorithms.candidates import evaluate_best, propose, warm_up
 from frp_decomp.suc.algorithms.clusters import Clusters
+from frp_decomp.suc.policy import HEDGING
 from frp_decomp.suc.search import Search
-
-_MOST_ROUNDS = 30
 
 
 def hedge(search: Search) -> None:
@@ -34,7 +33,7 @@ def hedge(search: Search) -> None:
                 pass  # cheaper than another free round
             hedging.stalled = not promising
             over = hedging.stalled and (free or search.settings.close)
-            over |= len(state.history) + 1 >= _MOST_ROUNDS
+            over |= len(state.history) + 1 >= HEDGING.most_rounds
             hedging.finished = over and not search.out_of_time()
             search.end_round("ph")
             if hedging.finished:

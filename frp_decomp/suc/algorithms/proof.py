@@ -9,15 +9,9 @@ from frp_decomp.mip.node import Node
 from frp_decomp.mip.tree import Tree, no_gains
 from frp_decomp.suc.algorithms.candidates import is_promising
 from frp_decomp.suc.master import Master
+from frp_decomp.suc.policy import PROOF
 from frp_decomp.suc.search import Candidate, Search, candidates_of
 from frp_decomp.suc.state import ProofState
-
-# Neither depends on the number of ranks, so the results do not either.
-_PARTS = 16
-_WORK = 4000  # simplex iterations of a part, before the nodes are dealt anew
-_DEALS = 4  # in a round that finds no candidate
-_STALLED = 0.25  # if a round closes under this share of what is open, the MIP solver gets a try
-_WHOLE_GAP = 0.85  # of the gap to prove, so that a solve either proves it or promises a saving
 
 
 class _Explored(NamedTuple):
@@ -36,16 +30,16 @@ def branch(search: Search) -> list[Candidate]:
         tree = Tree(
             master, nodes, proof.gains, state.upper_bound, search.gap * (1 - 1e-4), state.incumbent
         )
-        tree.explore(_WORK, search.deadline)
+        tree.explore(PROOF.work, search.deadline)
         return _Explored(
             tree.nodes, tree.gains - proof.gains, candidates_of(master, *tree.solutions[-1:])
         )
 
     before = state.lower_bound
-    for _ in range(_DEALS):
+    for _ in range(PROOF.deals):
         nodes = sorted(proof.nodes, key=lambda node: node.bound)
         count = sum(node.bound < search.enough for node in nodes)
-        parts = [nodes[first:count:_PARTS] for first in range(min(count, _PARTS))]
+        parts = [nodes[first : count : PROOF.parts] for first in range(min(count, PROOF.parts))]
         explored = search.map_master("proof", explore, parts, snapshot)
         proof.nodes = [*nodes[count:], *(node for part in explored for node in part.nodes)]
         proof.nodes = [node for node in proof.nodes if node.bound < state.upper_bound]
@@ -55,7 +49,7 @@ def branch(search: Search) -> list[Candidate]:
         if found or search.is_over():
             return found
     reached = state.lower_bound
-    if state.by_counts is None and reached - before < _STALLED * (search.enough - before):
+    if state.by_counts is None and reached - before < PROOF.stalled * (search.enough - before):
         found = solve_whole(search, hasty=True)
         state.by_counts = state.lower_bound <= reached
     return found
@@ -66,7 +60,7 @@ def solve_whole(search: Search, *, hasty: bool = False) -> list[Candidate]:
     state = search.state
 
     def solve(master: Master, _: Outcome) -> tuple[float, list[Candidate]]:
-        gap, start, bound = _WHOLE_GAP * search.gap, state.incumbent, -math.inf
+        gap, start, bound = PROOF.master_share * search.gap, state.incumbent, -math.inf
         master.cut_near(state.candidates, start)
         while True:
             rows = master.lp.highs.getNumRow()

@@ -6,9 +6,8 @@ import numpy as np
 
 from frp_decomp._arrays import Floats, Ints
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.suc.policy import PRICE_BOOK
 from frp_decomp.uncertainty.sample import Sample, cut_up
-
-_MOST_GROUPS = 128  # in an interval. Beyond that, scenarios of like net load share a cell.
 
 
 class Cells:
@@ -92,9 +91,10 @@ def _groups(labels: Ints, net_load: Floats) -> tuple[Ints, Ints]:
     for label in range(labels.max() + 1):
         members = np.flatnonzero(labels == label)
         by_rank = np.arange(len(members))
-        if len(labels) > _MOST_GROUPS:
+        if len(labels) > PRICE_BOOK.most_groups:
             share = np.arccos(1 - 2 * (by_rank + 0.5) / len(members)) / np.pi
-            count = max(_MOST_GROUPS * len(members) / len(labels), 4)
+            due = PRICE_BOOK.most_groups * len(members) / len(labels)
+            count = max(due, PRICE_BOOK.least_groups)
             by_rank = np.unique((share * count).astype(int), return_inverse=True)[1]
         rank = net_load[members].argsort(axis=0, kind="stable").argsort(axis=0)
         group[members] = len(cluster) + by_rank[rank]

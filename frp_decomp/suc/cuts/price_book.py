@@ -17,9 +17,7 @@ from frp_decomp.suc.cuts.cells import Cells
 from frp_decomp.suc.cuts.storage import revaluation
 from frp_decomp.suc.cuts.unit_terms import UnitTerms
 from frp_decomp.suc.cuts.variables import Variables
-
-_MOST_NEW = 24  # vectors that an hour takes from one evaluation
-_LESS_CAPACITY = 0.85  # a vector is also kept if it helps with this share of the commitment
+from frp_decomp.suc.policy import PRICE_BOOK
 
 
 @dataclass(frozen=True)
@@ -96,11 +94,11 @@ class PriceBook:
             return vectors
         new, weights = self._entries_of(hour, vectors), self.cells.weights(hour)[:, :, None]
         constants, gains = self._constants_of(hour, new), []
-        for probe in (point, _LESS_CAPACITY * point):
+        for probe in (point, PRICE_BOOK.less_capacity * point):
             values = constants + weights * (new.terms @ self._units.values(hour, probe))[:, None]
             gains.append(values - self.best(hour, probe, slice(None))[2][:, :, None])
         gain, chosen = np.maximum(gains, 0).reshape(-1, len(vectors)), list[int]()
-        while len(chosen) < _MOST_NEW:
+        while len(chosen) < PRICE_BOOK.most_new:
             gain = gain[gain.any(axis=1)]
             total = gain.sum(axis=0)
             if total.max() <= tolerance:

@@ -5,10 +5,7 @@ import numpy as np
 from frp_decomp._arrays import Floats
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.suc.cuts.price_cuts import Prices
-
-_GUESSES = 12  # points of the merit order
-_MOST_SCARCE = 40  # vectors of scarcity that other hours are offered
-_DIGITS = 2.5  # vectors that agree to about this many count as one
+from frp_decomp.suc.policy import PRICE_BOOK
 
 
 def first_guesses(grid: Grid, hour: int) -> Floats:
@@ -20,7 +17,8 @@ def first_guesses(grid: Grid, hour: int) -> Floats:
     offered = fleet.width[:, hour] > 0
     offers = np.append(fleet.slope[:, hour][offered], 0.0)
     widths = np.append(fleet.width[:, hour][offered], 1e-9)
-    points = np.quantile(offers, np.linspace(0, 1, _GUESSES), weights=widths, method="inverted_cdf")
+    levels = np.linspace(0, 1, PRICE_BOOK.first_guesses)
+    points = np.quantile(offers, levels, weights=widths, method="inverted_cdf")
     typical, none = float(np.median(points)), np.zeros(reserves.size)
     energy = np.unique([*np.clip(points, -penalty, penalty), 0.0, penalty, -penalty])
     guesses = [(price, none) for price in energy]
@@ -48,7 +46,7 @@ def is_scarce(grid: Grid, vectors: Floats) -> np.ndarray:
 def distinct(vectors: Floats) -> Floats:
     prices = vectors[:, :-1]
     size = np.abs(prices).max(axis=1, keepdims=True, initial=1e-9)
-    step = 2 ** np.floor(np.log2(size) - _DIGITS * np.log2(10))
+    step = 2 ** np.floor(np.log2(size) - PRICE_BOOK.digits * np.log2(10))
     first: dict[bytes, int] = {}
     for index, key in enumerate(np.rint(prices / step) * step + 0.0):
         first.setdefault(key.tobytes(), index)
@@ -66,5 +64,5 @@ def with_scarcity_shared(grid: Grid, by_hour: list[Floats]) -> list[Floats]:
     for key, vectors in zip(limits, by_hour, strict=True):
         scarce.setdefault(key, []).append(vectors[is_scarce(grid, vectors)])
     shared = {key: distinct(np.vstack(vectors)) for key, vectors in scarce.items()}
-    shared = {key: v[:: len(v) // _MOST_SCARCE + 1] for key, v in shared.items()}
+    shared = {key: v[:: len(v) // PRICE_BOOK.most_scarce + 1] for key, v in shared.items()}
     return [np.vstack([own, shared[key]]) for key, own in zip(limits, by_hour, strict=True)]

@@ -11,16 +11,15 @@ from frp_decomp._arrays import Bools, Floats
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.suc.cuts.price_cuts import Prices
+from frp_decomp.suc.policy import LINKED_HOURS
 from frp_decomp.uncertainty.profile import hourly_mean
-
-_NEIGHBOURS = 0.3  # the weight of the steps on either side: units ramp ahead of a large one
 
 
 def span_starts(system_net_load: Floats, hours: int) -> Bools:
     """[scenario, interval]: in each hour but the first, where the net load moves least."""
     steps = np.abs(np.diff(system_net_load, prepend=system_net_load[:, :1]))
     padded = np.pad(steps, ((0, 0), (1, 1)))
-    unrest = steps + _NEIGHBOURS * (padded[:, :-2] + padded[:, 2:])
+    unrest = steps + LINKED_HOURS.neighbour_weight * (padded[:, :-2] + padded[:, 2:])
     calmest = unrest.reshape(len(steps), hours, -1).argmin(axis=2)
     starts = calmest[:, :, None] == np.arange(steps.shape[1] // hours)
     starts[:, 0] = False
