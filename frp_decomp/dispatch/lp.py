@@ -38,7 +38,7 @@ _OPTIONS = {
 
 
 class Block(Protocol):
-    """Columns and rows that a case may or may not have, and that inject nothing themselves."""
+    """A kind of resource's part of the dispatch LP: columns and rows that inject nothing."""
 
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
         """Tie the first interval to the state before it."""
@@ -48,7 +48,11 @@ class Block(Protocol):
 
 
 class DispatchLP:
-    """The intervals `window` of a day. The objective is in $/h, so duals are in $/MWh."""
+    """The economic dispatch of the intervals `window` of a day, under the commitment `is_on`.
+
+    `ceiling` is each unit's most output above its minimum, MW. The objective is in $/h, so duals
+    are in $/MWh.
+    """
 
     def __init__(
         self,

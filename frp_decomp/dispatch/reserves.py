@@ -12,9 +12,10 @@ from frp_decomp.grid.arrays import Grid
 
 
 class ReserveBlock:
-    """A column for what each running unit holds of each reserve, and the rows that limit it.
+    """The operating reserves of a dispatch: requirements, headroom and response times.
 
-    A cell is a (unit, interval), flattened.
+    There is a column for what each running unit holds of each reserve. A cell is a
+    (unit, interval), flattened.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class ReserveBlock:
         self._ramp_rows = [self._add_sharing(highs, d, room) for d, room in enumerate(rooms)]
 
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
+        """Tie the first interval's ramp rows to `extra` [unit], the MW above the minimum before."""
         steps = self._grid.fleet.ramp_steps(self._thermal.per_hour)
         for (rows, cells), step, sign in zip(self._ramp_rows, steps, (1, -1), strict=True):
             first = cells % self._intervals == 0
@@ -49,6 +51,7 @@ class ReserveBlock:
             highs.changeRowsBounds(len(upper), rows[first], np.full(len(upper), -np.inf), upper)
 
     def read(self, values: Floats, duals: Floats) -> dict[str, Any]:
+        """Its fields of a `Dispatch`, from the LP's `values` [column] and `duals` [row]."""
         shape = (self._grid.fleet.size, self._intervals)
         held = np.zeros((self._grid.reserves.size, *shape))
         held[self._at] = np.maximum(values[self._held], 0)

@@ -13,18 +13,20 @@ def _none() -> Floats:
 
 @dataclass(frozen=True)
 class Dispatch:
+    """An optimal economic dispatch, with the duals from which the cuts are made."""
+
     cost: float  # $, above the units' cost at minimum output, penalties included
     extra: Floats  # [unit, interval], MW above the minimum
     output: Floats  # [unit, interval], MW
     injection: Floats  # [injector, interval], MW
     slack: Floats  # [bus, interval], MW; shed if positive, surplus if negative
-    flow: Floats  # [network row, interval], MW
+    flow: Floats  # [network row, interval], MW, with the row's offset
     price: Floats  # [bus, interval], $/MWh; may pass the penalty, unlike the LMP
-    line_price: Floats  # [network row, interval], $/MWh
+    line_price: Floats  # [network row, interval], $/MWh; negative at an upper limit
     ramp_price: Floats  # [unit, interval], $/MWh
     reserve: Floats = field(default_factory=_none)  # [reserve, unit, interval], MW
     reserve_price: Floats = field(default_factory=_none)  # [reserve, interval], $/MWh
-    shared_ramp_price: Floats = field(default_factory=_none)  # [direction, unit, interval]
+    shared_ramp_price: Floats = field(default_factory=_none)  # [direction, unit, interval], $/MWh
     level: Floats = field(default_factory=_none)  # [store, interval], MWh
     stored_worth: Floats = field(default_factory=_none)  # [store, interval], $/MWh
 
@@ -35,7 +37,7 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Clearing:
-    """A real-time window. The prices are those of its binding intervals."""
+    """A cleared real-time window. The prices are those of its binding intervals."""
 
     dispatch: Dispatch
     lmp: Floats  # [bus, interval], $/MWh

@@ -15,10 +15,12 @@ Terms = tuple[Ints, Ints, Floats | float]  # (row, column, entry)
 
 
 class Rows(NamedTuple):
+    """A matrix in compressed sparse row form."""
+
     nonzeros: int
-    starts: Ints
-    columns: Ints
-    entries: Floats
+    starts: Ints  # [row], the place of its first nonzero
+    columns: Ints  # [nonzero]
+    entries: Floats  # [nonzero]
 
 
 def compressed(entries: Floats, row: Ints, column: Ints, rows: int) -> Rows:

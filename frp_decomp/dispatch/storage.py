@@ -13,7 +13,10 @@ _TARGET_PENALTY = 0.5  # of the balance penalty, so that storage is emptied befo
 
 
 class StorageBlock:
-    """Level rows are in MW, like the objective's $/h, so that their duals are in $/MWh."""
+    """The state of charge of each storage unit in a dispatch, and its limits.
+
+    Level rows are in MW, like the objective's $/h, so that their duals are in $/MWh.
+    """
 
     def __init__(
         self,
@@ -44,10 +47,12 @@ class StorageBlock:
             _hold_softly(highs, level[:, -1], target, _TARGET_PENALTY * penalty[:, -1])
 
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
+        """Tie the first interval to `level` [store], the MWh stored before it."""
         carried = self._carried * level
         highs.changeRowsBounds(len(level), self._rows[:, 0].copy(), carried, carried)
 
     def read(self, values: Floats, duals: Floats) -> dict[str, Any]:
+        """Its fields of a `Dispatch`, from the LP's `values` [column] and `duals` [row]."""
         return {"level": np.maximum(values[self._level], 0), "stored_worth": -duals[self._rows]}
 
 

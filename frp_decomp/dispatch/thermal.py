@@ -8,9 +8,10 @@ from frp_decomp.grid.fleet import Fleet
 
 
 class ThermalBlock:
-    """A column for each cost segment of a running unit, (11) and (16)-(19), and rows (12)-(15).
+    """The output and ramp limits of the running thermal units in a dispatch.
 
-    Start-up and shutdown limits are in `ceiling`, so a ramp row joins two intervals on.
+    There is a column for each cost segment, (11) and (16)-(19), and rows (12)-(15). Start-up and
+    shutdown limits are in `ceiling`, so a ramp row joins two intervals on.
     """
 
     def __init__(self, fleet: Fleet, hourly_on: Bools, ceiling: Floats, window: range) -> None:
@@ -23,6 +24,7 @@ class ThermalBlock:
         self.minimum = fleet.min_power[:, hour] * is_on  # [unit, interval], MW
         room = fleet.segment_room(self._ceiling, hour)
         interval, unit, segment = np.nonzero(room.transpose(1, 0, 2) > 0)
+        # [column]; `cost` is in $/MWh and `upper` in MW.
         self.unit, self.interval, self.bus = unit, interval, fleet.bus[unit]
         self.cost = fleet.slope[unit, hour[interval], segment]
         self.upper = room[unit, interval, segment]
@@ -33,7 +35,7 @@ class ThermalBlock:
         self.stays_on = stays_on = is_on & np.column_stack([was_on, is_on[:, :-1]])
         row_interval, row_unit = np.nonzero((stays_on & can_bind[:, None]).T)
         self._row_cell = np.ravel_multi_index((row_unit, row_interval), self._shape)
-        self.row_lower, self.row_upper = -down[row_unit], up[row_unit]
+        self.row_lower, self.row_upper = -down[row_unit], up[row_unit]  # [row], MW
         self._first_units = row_unit[row_interval == 0]
 
         previous = np.where(row_interval > 0, self._row_cell - 1, -1)

@@ -13,15 +13,17 @@ from frp_decomp.grid.flow_limits import NEARLY_LOADED, FlowLimits
 
 
 class Balance:
-    """Gives a block its `injection[injector, interval]`, and ties it and the output to the load.
+    """The power balance and the transmission constraints of one scenario's `conditions`.
 
-    Every bus has two slacks: `shed`, up to its positive net load, and `surplus`.
+    It gives the block its `injection[injector, interval]`, and two slacks at every bus: `shed`, up
+    to its positive net load, and `surplus`. A network row joins the model once it is *monitored*.
     """
 
     def __init__(self, block: pyo.Block, grid: Grid, conditions: Floats) -> None:
         self.block, self.grid, self.net_load = block, grid, conditions[: grid.buses]
         self.intervals = range(conditions.shape[1])
         self.per_hour = len(self.intervals) // grid.hours
+        # [network row, interval]
         self.monitored = np.zeros((grid.network.size, len(self.intervals)), dtype=bool)
         self._load_flow = grid.network.factors @ self.net_load  # [network row, interval], MW
         self._limits = FlowLimits(grid.network, hour_of(len(self.intervals), grid.hours))

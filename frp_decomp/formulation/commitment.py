@@ -37,6 +37,7 @@ def values_of(variable: pyo.Var, rows: int) -> Floats:
 
 
 def was_on(model: pyo.ConcreteModel, fleet: Fleet, g: int, h: int) -> Any:
+    """Unit `g`'s status in the hour before `h`: a variable, or its initial status."""
     return model.is_on[g, h - 1] if h else int(fleet.initially_on[g])
 
 

@@ -17,7 +17,7 @@ from frp_decomp.grid.arrays import Grid
 class DispatchBlock:
     """The Pyomo expressions and blocks of one dispatch: a scenario's, or the market's."""
 
-    fuel: list[Any]
+    fuel: list[Any]  # [interval], $/h for output above the minimum
     balance: Balance
     reserves: ReserveProducts
     storage: StorageLevels
@@ -28,6 +28,7 @@ class DispatchBlock:
 
 
 def add_dispatch(block: pyo.Block, grid: Grid, conditions: Floats) -> DispatchBlock:
+    """Give the block the dispatch of one day's `conditions` [row, interval], MW."""
     per_hour = conditions.shape[1] // grid.hours
     fuel = add_output(block, grid.fleet, per_hour)
     reserves = ReserveProducts(block, grid, per_hour)

@@ -18,7 +18,10 @@ from frp_decomp.mip.lp import Row, WarmLP
 
 
 class Matrix:
-    """Of a model with `rows` and an `objective`. Call `send_rows` after appending to the rows."""
+    """The constraint matrix of a Pyomo model that has `rows` and an `objective`, in a HiGHS LP.
+
+    Call `send_rows` after appending to the rows.
+    """
 
     def __init__(self, model: pyo.ConcreteModel) -> None:
         self.model, self.lp = model, WarmLP()
@@ -33,6 +36,7 @@ class Matrix:
         self.lp.highs.changeObjectiveOffset(linear.constant)
 
     def send_rows(self) -> None:
+        """Give the LP the model's rows that it does not have yet."""
         sides, ends, variables = [], [0], []
         entries: list[float] = []
         for index in range(len(self._row) + 1, len(self.model.rows) + 1):

@@ -15,7 +15,11 @@ from frp_decomp.settings import Settings
 
 
 class Problem(LazyModel):
-    """The model's units are the merged ones of `classes`, or single ones."""
+    """A unit commitment MIP with its dispatch: a day-ahead market, or the extensive form.
+
+    The model's units are the merged ones of `classes`, or single ones. `balances` has one for each
+    scenario, which adds the network rows that a solution breaks.
+    """
 
     def __init__(
         self,
@@ -33,6 +37,7 @@ class Problem(LazyModel):
         self.counts = Counts(self.lp, classes, statuses, matrix.columns(list(model.modes.values())))
 
     def add_broken_rows(self, values: Floats) -> bool:
+        """Add the network rows that `values` [column] overload; say whether there were any."""
         read = self.matrix.reader(values)
         overloaded = [balance for balance in self.balances if balance.monitor_overloads(read)]
         self.matrix.send_rows()

@@ -12,8 +12,9 @@ from frp_decomp.formulation.dispatch_block import DispatchBlock
 
 
 class RampingProducts:
-    """Gives an hourly block `award[direction, unit, hour]`, free in sign, and `shortfall`.
+    """The flexible ramping products of a day-ahead market: awards against a requirement.
 
+    It gives the hourly block `award[direction, unit, hour]`, free in sign, and `shortfall`, in MW.
     The units are the thermal ones, then storage.
     """
 
@@ -47,6 +48,7 @@ class RampingProducts:
         ]
 
     def penalty(self) -> Any:
+        """The cost of all shortfalls, $."""
         penalty = self.grid.frp_penalty.tolist()
         return pyo.quicksum(penalty[h] * short for (_, h), short in self.block.shortfall.items())
 

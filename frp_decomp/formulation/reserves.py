@@ -16,8 +16,9 @@ _LEAST_REST = 0.01  # of the divisor
 
 
 class ReserveProducts:
-    """Gives a block that has `extra` its `reserve[reserve, unit, period]` and their shortfall.
+    """The operating reserves of one scenario: who holds them, and their requirements.
 
+    It gives a block that has `extra` its `reserve[reserve, unit, period]` and their shortfall, MW.
     `held[direction]` lists each unit's reserves by period, for the rows that share its ramp.
     """
 

@@ -11,7 +11,10 @@ from frp_decomp.grid.arrays import Grid
 
 
 class StorageLevels:
-    """Gives a block that has `injection` its `level[store, period]` and the shortfall of that."""
+    """The state of charge of each storage unit in one scenario, and its limits.
+
+    It gives a block that has `injection` its `level[store, period]` and the shortfall of that, MWh.
+    """
 
     def __init__(self, block: pyo.Block, grid: Grid, per_hour: int) -> None:
         self.block, self.grid, self._per_hour = block, grid, per_hour

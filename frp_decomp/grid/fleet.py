@@ -7,7 +7,10 @@ from frp_decomp.case.records import System
 
 
 class Fleet:
-    """Output above the minimum is called `extra`. Ramp limits apply to it."""
+    """The thermal units' offers and technical limits, as arrays.
+
+    Output above the minimum is called `extra`. Ramp limits apply to it.
+    """
 
     def __init__(self, system: System) -> None:
         self.units = units = system.units
@@ -25,20 +28,20 @@ class Fleet:
         self.slope = np.diff(cost) / np.where(self.width > 0, self.width, 1)  # $/MWh
         self.segment_start = np.cumsum(self.width, axis=2) - self.width  # MW above the minimum
         # [unit, hour]
-        self.min_power = power[:, :, 0]
-        self.span = power[:, :, -1] - self.min_power
+        self.min_power = power[:, :, 0]  # MW
+        self.span = power[:, :, -1] - self.min_power  # MW from the minimum to the maximum
         self.no_load_cost = cost[:, :, 0]  # $/h
-        # The most extra output on starting in the hour, and on stopping after it.
+        # The most extra output on starting in the hour, and on stopping after it, MW.
         self.start_room, self.stop_room = (
             np.minimum(np.array(limits)[:, None] - self.min_power, self.span)
             for limits in ([u.startup_limit for u in units], [u.shutdown_limit for u in units])
         )
         # [unit]
         self.bus = np.array([position[unit.bus] for unit in units])
-        self.widest_span = self.span.max(axis=1)
+        self.widest_span = self.span.max(axis=1)  # MW
         self.initially_on = np.array([unit.initial_status > 0 for unit in units])
         initial_power = np.array([unit.initial_power for unit in units])
-        self.initial_extra = (initial_power - self.min_power[:, 0]) * self.initially_on
+        self.initial_extra = (initial_power - self.min_power[:, 0]) * self.initially_on  # MW
 
     def status_bounds(self) -> tuple[Bools, Bools]:
         """(must be on, may be on), each [unit, hour], from the initial state and fixed statuses."""

@@ -36,10 +36,12 @@ class UnitClasses:
 
     @classmethod
     def singles(cls, system: System) -> "UnitClasses":
+        """Each of the system's units in a class of its own."""
         return cls(system, range(len(system.units)))
 
     @property
     def are_single(self) -> bool:
+        """Whether no two units are merged."""
         return len(self.members) == len(self.of)
 
     def total(self, by_unit: Floats | Bools) -> Floats:
@@ -47,6 +49,7 @@ class UnitClasses:
         return np.array([by_unit[units].sum(axis=0) for units in self.members], dtype=float)
 
     def share(self, by_unit: Floats | Bools) -> Floats:
+        """Average [unit, hour] into [class, hour]."""
         return self.total(by_unit) / self.size[:, None]
 
     def spread(self, running: Ints, starting: Ints) -> Bools:
@@ -72,6 +75,7 @@ class UnitClasses:
 
 
 def capacity(unit: ThermalUnit) -> float:
+    """The unit's highest maximum output over the hours, MW."""
     return max(curve.power[-1] for curve in unit.curves)
 
 

@@ -12,6 +12,8 @@ from frp_decomp.grid.injectors import storage_slices
 
 @dataclass(frozen=True, eq=False)
 class Operation:
+    """The dispatch of some days: output, injections, reserves held, stored energy and slacks."""
+
     output: Floats  # [day, unit, interval], MW
     injection: Floats  # [day, injector, interval], MW
     reserve: Floats  # [day, reserve, unit, interval], MW
@@ -28,6 +30,7 @@ class Operation:
         reserve: ArrayLike = (),
         storage_level: ArrayLike = (),
     ) -> "Operation":
+        """From arrays with the fields' axes, but with a `slack` for every bus."""
         dense, (days, units, intervals) = np.array(slack), np.shape(output)
         return cls(
             np.array(output),
@@ -40,6 +43,7 @@ class Operation:
 
     @classmethod
     def joined(cls, parts: Sequence["Operation"]) -> "Operation":
+        """The days of all `parts`, in their order."""
         firsts = np.cumsum([0, *(len(part.output) for part in parts)])
         return cls(
             np.concatenate([part.output for part in parts]),
@@ -58,12 +62,12 @@ class Operation:
 
     @property
     def shed(self) -> Floats:
-        """[day, interval], MW."""
+        """The system's load that is not served: [day, interval], MW."""
         return self._by_interval(np.maximum(self.slack, 0))
 
     @property
     def surplus(self) -> Floats:
-        """[day, interval], MW."""
+        """The system's output that no load takes: [day, interval], MW."""
         return self._by_interval(np.maximum(-self.slack, 0))
 
     def _by_interval(self, values: Floats) -> Floats:

@@ -19,7 +19,10 @@ _DECAY = 0.7  # over all periods
 
 
 class Preferences:
-    """Arrays are [element, period], for each MW. All but charging weighs less when it is later."""
+    """A tie-breaking rule: a second objective, for dispatches that cost the same.
+
+    Arrays weigh each MW, [element, period]. All but charging weighs less when it is later.
+    """
 
     def __init__(self, grid: Grid, periods: int) -> None:
         system, injectors = grid.system, grid.injectors
@@ -39,7 +42,7 @@ class Preferences:
         self.injection[at["discharge"]] = storage
 
     def held(self) -> Floats:
-        """[reserve, unit, period]."""
+        """The weights of reserves that are held: [reserve, unit, period]."""
         reserves, units = self._system.reserves, self._system.units
         names = (f"{reserve.name} {unit.name}" for reserve in reserves for unit in units)
         return self._of(_HELD, names).reshape(len(reserves), len(units), len(self._by_time))

@@ -8,10 +8,13 @@ from frp_decomp.grid.fleet import Fleet, hour_of
 
 
 class Reserves:
+    """The operating reserve products: their requirements, penalties and eligible units."""
+
     def __init__(self, system: System, fleet: Fleet) -> None:
         products = system.reserves
         self.size = len(products)
-        self.amount = np.reshape([p.amounts for p in products], (-1, system.hours))  # MW
+        # [reserve, hour], MW
+        self.amount = np.reshape([p.amounts for p in products], (-1, system.hours))
         # [reserve]
         self.direction = np.array([not p.is_up for p in products], dtype=np.int64)
         self.penalty = np.array([p.penalty for p in products], dtype=float)  # $/MWh

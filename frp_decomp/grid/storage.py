@@ -7,7 +7,9 @@ from frp_decomp.case.records import Storage, System
 
 
 class StorageFleet:
-    """level(t) = keep(t) · level(t−1) + Σ gain · rate / intervals an hour.
+    """The storage units' power and energy limits, efficiencies and costs, as arrays.
+
+        level(t) = keep(t) · level(t−1) + Σ gain · rate / intervals an hour
 
     An hour's loss falls in its first interval, so that the mean rates of an hour lead to the same
     level at any resolution. A side is 0 for charge and 1 for discharge.
@@ -21,17 +23,17 @@ class StorageFleet:
             values = [[getattr(unit, field) for unit in units] for field in fields]
             return np.array(values, dtype=float).reshape(len(fields), self.size, system.hours)
 
-        # [side, store, hour]
+        # [side, store, hour], in MW and $/MWh
         self.min_rate = by_hour("min_charge_rates", "min_discharge_rates")
         self.max_rate = by_hour("max_charge_rates", "max_discharge_rates")
         self.cost = by_hour("charge_costs", "discharge_costs")
         charging, discharging = by_hour("charge_efficiencies", "discharge_efficiencies")
         self.gain = np.array([charging, -1 / discharging])  # MWh stored for each MWh at the bus
-        # [store, hour]
+        # [store, hour], in MWh and as a share of the level
         self.min_level, self.max_level, self.loss = by_hour("min_levels", "max_levels", "losses")
         # [store]
         self.bus = np.array([system.buses.index(unit.bus) for unit in units], dtype=np.int64)
-        self.initial_level = np.array([unit.initial_level for unit in units], dtype=float)
+        self.initial_level = np.array([unit.initial_level for unit in units], dtype=float)  # MWh
 
     def keep(self, per_hour: int) -> Floats:
         """The share of the last level that is left, [store, interval]."""

@@ -16,14 +16,18 @@ Box = tuple[Floats, Floats]  # (least, most) share of each class that runs, [cla
 
 @dataclass(frozen=True)
 class Statuses:
-    """A model's columns, each [class, hour] and between 0 and 1."""
+    """Where a model's commitment variables are: their columns, [class, hour], from 0 to 1."""
 
     is_on: Ints
     switch_on: Ints
 
 
 class Counts:
-    """A count is a column times its `scale`. The `leading` ones are those of large like units."""
+    """The integer variables to branch on: how many units of a class or group run, or start.
+
+    A count is a column times its `scale`. The `leading` ones are those of large like units.
+    `columns`, `scale`, `megawatts`, `leading`, `large`, `lower` and `upper` are each [count].
+    """
 
     def __init__(self, lp: WarmLP, classes: UnitClasses, statuses: Statuses, modes: Ints) -> None:
         self.classes, self.statuses = classes, statuses
@@ -66,6 +70,7 @@ class Counts:
         )
 
     def of(self, values: Floats) -> Floats:
+        """[count], from a solution's `values` [column]."""
         return values[self.columns] * self.scale
 
     def within(self, box: Box | None) -> tuple[Floats, Floats]:
@@ -87,6 +92,7 @@ class Counts:
         self.lower, self.upper = self.within(box)
 
     def limit(self, lp: WarmLP, lower: Floats, upper: Floats) -> None:
+        """Hold the counts in `lp` between `lower` and `upper` [count]."""
         lp.set_bounds(self.columns, lower / self.scale, upper / self.scale)
 
     def commitment(self, values: Floats) -> Bools:
@@ -112,4 +118,5 @@ class Counts:
 
 
 def fractional(counts: Floats) -> Bools:
+    """Which of the `counts` are not whole numbers."""
     return np.abs(counts - np.rint(counts)) > WHOLE

@@ -21,7 +21,10 @@ _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 
 
 class HighsSolver:
+    """HiGHS's branch and cut, as a `Solver`."""
+
     def solve(self, mip: Mip) -> Outcome:
+        """By plain branching first, and with all tools if that runs out of nodes."""
         nonzeros = mip.lp.highs.getNumNz()
         nodes = min(HIGHS.plain_work / max(nonzeros, 1) ** 2, HIGHS.most_plain_nodes)
         plain = {

@@ -16,16 +16,18 @@ from frp_decomp.mip.tree import Tree, enough, no_gains
 
 @dataclass
 class Standing:
-    """The best commitment so far, [unit, hour], its cost, and a bound on any other's."""
+    """The incumbent of a search, its cost in $, and a lower bound on any commitment's."""
 
-    is_on: Bools | None = None
+    is_on: Bools | None = None  # [unit, hour]
     cost: float = math.inf
     bound: float = -math.inf
 
     def proves(self, gap: float) -> bool:
+        """Whether the bound is within the relative `gap` of the cost."""
         return self.bound >= enough(self.cost, gap)
 
     def take(self, model: LazyModel, found: Outcome) -> None:
+        """Keep the bound and the solution that were `found` in `model`, each if it is better."""
         self.bound = max(self.bound, found.bound)
         if found.objective < self.cost:
             self.is_on, self.cost = model.counts.commitment(found.values), found.objective
@@ -37,7 +39,11 @@ class Standing:
 
 
 class Improvement:
-    """The LP, dives, then branching. The deadline holds once there is a commitment."""
+    """The search for one model's best commitment: its LP, a dive, then branch and bound.
+
+    It updates `standing`. The deadline holds once there is a commitment. Unless it goes
+    `by_counts`, the MIP solver does the branching.
+    """
 
     def __init__(
         self,

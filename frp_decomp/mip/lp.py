@@ -22,7 +22,7 @@ _OPTIONS = {"simplex_dual_edge_weight_strategy": 1}  # Devex: steepest edge is d
 
 
 class Row(NamedTuple):
-    """lower ≤ entries · x[columns] ≤ upper."""
+    """A linear constraint: lower ≤ entries · x[columns] ≤ upper."""
 
     lower: float
     upper: float
@@ -31,17 +31,23 @@ class Row(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What a solve gave: its best solution, if any, and a lower bound on the optimum."""
+
     objective: float  # infinite if no solution was found
     bound: float  # infinite if there is none to find
     values: Floats = np.zeros(0)  # [column]
 
     @property
     def found(self) -> bool:
+        """Whether there is a solution."""
         return math.isfinite(self.objective)
 
 
 class WarmLP:
-    """`work` counts simplex iterations. Unlike seconds, they are the same in every run."""
+    """A linear program whose every solve starts from the last one's basis.
+
+    `work` counts simplex iterations. Unlike seconds, they are the same in every run.
+    """
 
     def __init__(self) -> None:
         self.highs, self.work = new_highs(_OPTIONS), 0
@@ -55,11 +61,13 @@ class WarmLP:
         return twin
 
     def add_columns(self, lower: ArrayLike, upper: ArrayLike) -> Ints:
+        """New columns between those bounds, with no cost. Returns their numbers."""
         first, (lower, upper) = self.highs.getNumCol(), np.broadcast_arrays(lower, upper)
         self.highs.addVars(len(lower), lower.astype(float), upper.astype(float))
         return first + np.arange(len(lower))
 
     def add_rows(self, rows: Sequence[Row]) -> None:
+        """Append those constraints."""
         if not rows:
             return
         lower, upper, columns, entries = zip(*rows, strict=True)
@@ -69,9 +77,11 @@ class WarmLP:
             raise SolverError("HiGHS refused a row: the case's numbers are too large for it")
 
     def set_costs(self, columns: Ints, costs: Floats) -> None:
+        """Give the `columns` those `costs`, of the same shape."""
         self.highs.changeColsCost(columns.size, columns.ravel(), costs.ravel())
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """Give the `columns` those bounds, of the same shape."""
         self.highs.changeColsBounds(columns.size, columns.ravel(), lower.ravel(), upper.ravel())
 
     def minimise(self, deadline: float = math.inf, cutoff: float = math.inf) -> tuple[bool, float]:
@@ -94,6 +104,7 @@ class WarmLP:
         return False, cutoff if status == _STATUS.kObjectiveBound else -math.inf
 
     def solve(self, deadline: float = math.inf, cutoff: float = math.inf) -> Outcome:
+        """As `minimise`, with the solution."""
         solved, bound = self.minimise(deadline, cutoff)
         if not solved:
             return Outcome(math.inf, bound)
@@ -109,6 +120,7 @@ class WarmLP:
         return columns, rows
 
     def start_from(self, columns: Ints, rows: Ints) -> None:
+        """Take the basis that `basis` gave as (`columns`, `rows`)."""
         basis = highspy.HighsBasis()
         basis.col_status = [_BASIS_STATUS[status] for status in columns.tolist()]
         basis.row_status = [_BASIS_STATUS[status] for status in rows.tolist()]

@@ -14,9 +14,10 @@ from frp_decomp.mip.solver import Mip, Report, Solver
 
 
 class LazyModel(ABC):
-    """Every bound holds without the rows that are still missing.
+    """A unit commitment MIP with lazy constraints: network rows, or cuts.
 
-    Deadlines are readings of `time.monotonic`.
+    Every bound holds without the rows that are still missing. Deadlines are readings of
+    `time.monotonic`.
     """
 
     lp: WarmLP

@@ -10,7 +10,10 @@ from frp_decomp._arrays import Ints
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """The commitments that keep some limits on counts. None of them costs less than `bound`."""
+    """A node of branch and bound: the commitments that keep some limits on counts.
+
+    None of them costs less than `bound`, $.
+    """
 
     bound: float = -math.inf
     limits: Ints = field(
@@ -18,5 +21,6 @@ class Node:
     )  # [(count, least, most)]
 
     def narrowed(self, count: int, least: float, most: float) -> "Node":
+        """The child that also holds that `count` between `least` and `most`."""
         limit = np.array([count, least, most], dtype=np.int64)
         return Node(self.bound, np.vstack([self.limits, limit]))

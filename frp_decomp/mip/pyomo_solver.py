@@ -20,6 +20,8 @@ from frp_decomp.settings import OptionError
 
 @dataclass(frozen=True)
 class OptionNames:
+    """What one solver calls its relative gap, time limit and threads, and what it always gets."""
+
     gap: str
     seconds: str
     threads: str
@@ -45,6 +47,7 @@ _ENDED_EARLY = (
 
 
 def require_installed(name: str) -> None:
+    """Raise an `OptionError` unless the solver of that `name` is known and can be run."""
     if name not in OPTION_NAMES:
         raise OptionError("solver", f"{name!r} is none of highs, {', '.join(OPTION_NAMES)}")
     with LoggingIntercept(module="pyomo", level=logging.WARNING):
@@ -54,10 +57,13 @@ def require_installed(name: str) -> None:
 
 
 class PyomoSolver:
+    """CBC, Gurobi or CPLEX by its Pyomo `name`, as a `Solver`."""
+
     def __init__(self, name: str, threads: int) -> None:
         self._name, self._names, self._threads = name, OPTION_NAMES[name], threads
 
     def solve(self, mip: Mip) -> Outcome:
+        """Copy the `mip` into a Pyomo model, and solve that once."""
         model, names, gap = _as_model(mip), self._names, mip.gap
         solver = pyo.SolverFactory(self._name)
         solver.options.update({names.gap: gap, **names.always, names.threads: self._threads})

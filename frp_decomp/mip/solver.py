@@ -15,9 +15,11 @@ _HIGHS = ("highs", "appsi_highs")
 
 @dataclass(frozen=True)
 class Mip:
+    """One task for a MIP solver: an LP, which of its columns are integers, and when to stop."""
+
     lp: WarmLP  # the solver's to change
     whole: Ints  # the columns that must be whole numbers
-    gap: float
+    gap: float  # relative
     deadline: float  # a reading of `time.monotonic`
     start: tuple[Ints, Floats] | None = None  # (columns, values) of a solution to begin from
     hasty: bool = False  # it may end early, with a solution and a weaker bound
@@ -26,14 +28,19 @@ class Mip:
 
 
 class Solver(Protocol):
-    def solve(self, mip: Mip) -> Outcome: ...
+    """A MIP solver, behind the one call that the models need."""
+
+    def solve(self, mip: Mip) -> Outcome:
+        """The best solution of `mip` that was found, and a bound that is proved."""
 
 
 def uses_highs(settings: Settings) -> bool:
+    """Whether the settings' MIP solver is HiGHS."""
     return settings.solver.lower() in _HIGHS
 
 
 def make_solver(settings: Settings) -> Solver:
+    """The MIP solver that the settings name."""
     if uses_highs(settings):
         from frp_decomp.mip.highs_solver import HighsSolver
 
@@ -44,6 +51,7 @@ def make_solver(settings: Settings) -> Solver:
 
 
 def require_solver(settings: Settings) -> None:
+    """Raise an `OptionError` unless the settings' MIP solver can be run."""
     if not uses_highs(settings):
         from frp_decomp.mip.pyomo_solver import require_installed
 
@@ -51,6 +59,7 @@ def require_solver(settings: Settings) -> None:
 
 
 def solver_version(settings: Settings) -> str:
+    """The name and version of the settings' MIP solver, for a run's record."""
     if uses_highs(settings):
         return f"highs {new_highs({}).version()}"
     from pyomo.environ import SolverFactory

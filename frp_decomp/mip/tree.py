@@ -38,15 +38,18 @@ def enough(best: float, gap: float) -> float:
 
 @dataclass(frozen=True)
 class _Branch:
+    """A branching decision, kept until its node is solved, to learn what it gained."""
+
     count: int
     side: int
     distance: float  # by which it moves the count
 
 
 class Tree:
-    """Explores some nodes. What it leaves in `nodes` covers all their solutions below `upper`.
+    """A branch-and-bound tree on counts, with pseudocosts (`gains`), grown from some `nodes`.
 
-    `solutions` are those that it found, each better than the one before.
+    What it leaves in `nodes` covers all their solutions that cost less than `upper`. `solutions`
+    are those that it found, each better than the one before.
     """
 
     def __init__(
@@ -70,14 +73,17 @@ class Tree:
 
     @property
     def nodes(self) -> list[Node]:
+        """Those that are still open, the lowest bound first."""
         return [node for _, _, node, _ in sorted(self._heap)]
 
     @property
     def bound(self) -> float:
+        """No solution in the tree costs less, $."""
         return min(self._heap[0][0], self.upper) if self._heap else self.upper
 
     @property
     def is_done(self) -> bool:
+        """Whether the bound proves the gap."""
         return self.bound >= enough(self.best, self.gap)
 
     def explore(

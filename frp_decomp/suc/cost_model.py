@@ -13,7 +13,9 @@ from frp_decomp.uncertainty.profile import hourly_mean
 
 
 class CostModel:
-    """Finds the cuts that a point breaks. Call `refresh` when the knowledge has grown.
+    """The cutting-plane model of the expected dispatch cost of the sample, or of a `cluster`.
+
+    It finds the cuts that a point breaks. Call `refresh` when the knowledge has grown.
 
     The day costs at least its hours, and those at least their spans. An hour's variable includes
     its hard hours. All but the day's are net of the worth of the energy that they store.
@@ -31,10 +33,11 @@ class CostModel:
 
     @property
     def size(self) -> int:
-        """Of a point."""
+        """How many variables a point has."""
         return self.variables.size + len(self.knowledge.book.cells.hard_hours)
 
     def refresh(self) -> None:
+        """Take in the cuts that have been learnt since the last call."""
         knowledge, grid, lessons = self.knowledge, self.knowledge.grid, self.knowledge.lessons
         shape = (-1, 2, grid.hours, 1 + 3 * grid.fleet.size)
         whole_day = np.array([True, False]).reshape(2, 1, 1)  # the DAILY cut has its own worth

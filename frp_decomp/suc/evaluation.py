@@ -31,15 +31,17 @@ _NEAR_PENALTY = 0.999  # a price above this share of the penalty may be the pena
 
 @dataclass(frozen=True)
 class Findings:
-    """What some dispatches of one commitment have to teach."""
+    """What the duals of one commitment's dispatches offer to the price book and to episodes."""
 
-    vectors: list[Floats]  # by hour, for the price book
+    vectors: list[Floats]  # by hour, [vector, price], for the price book
     worth: Floats  # [scenario, store, interval], $/MWh of stored energy
     episodes: list[Episode]  # the strongest first
 
 
 @dataclass(frozen=True)
 class Evaluation:
+    """A commitment's true cost on the sample, which is an upper bound, and its cuts."""
+
     cost: float  # $, expected over the sample
     cuts: ClusterCuts
     findings: Findings
@@ -49,22 +51,25 @@ class Evaluation:
 class _Piece(NamedTuple):
     """The part of a piece's results that all ranks get."""
 
-    costs: list[float]
-    store_price: Floats
-    worth: Floats
-    vectors: list[Floats]
-    episodes: list[tuple[float, Episode]]
+    costs: list[float]  # [scenario], $
+    store_price: Floats  # [scenario, store, interval], $/MWh at its bus
+    worth: Floats  # [scenario, store, interval], $/MWh of stored energy
+    vectors: list[Floats]  # by hour, [vector, price]
+    episodes: list[tuple[float, Episode]]  # each with its strength
 
 
 class Evaluator:
-    """Holds this rank's share of the scenarios."""
+    """The second stage: dispatches a commitment in every scenario of the `sample`.
+
+    Each rank holds its share of the scenarios. They are grouped into at most `clusters` by k-means.
+    """
 
     def __init__(self, grid: Grid, sample: Sample, clusters: int, world: World) -> None:
         self.grid, self.world, self.probability = grid, world, sample.probability
         self.sample = sample
         self.per_hour = sample.shape[2] // grid.hours
         self.pieces = world.share(cut_up(len(sample), PIECE_SIZE))
-        self.conditions = take_pieces(sample, self.pieces)
+        self.conditions = take_pieces(sample, self.pieces)  # each [scenario, row, interval], MW
         pieces = world.collect([sample._system_net_load(piece) for piece in self.conditions])
         self.system_net_load = np.vstack(pieces)  # [scenario, interval], MW
         features = cluster_features(self.system_net_load, grid.hours)
@@ -188,6 +193,7 @@ class Evaluator:
 
 
 def operation_of(days: list[Dispatch]) -> Operation:
+    """The quantities of those dispatches, without their duals."""
     parts = [(day.output, day.injection, day.slack, day.reserve, day.level) for day in days]
     return Operation.of(*zip(*parts, strict=True))
 

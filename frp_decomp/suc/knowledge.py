@@ -16,6 +16,11 @@ from frp_decomp.suc.state import Lessons
 
 
 class Knowledge:
+    """The pool of cuts: the price book, and the `lessons` from which it can be rebuilt.
+
+    Each rank has a copy, which the master and the clusters draw their cuts from.
+    """
+
     def __init__(self, evaluator: Evaluator, lessons: Lessons) -> None:
         self.evaluator, self.lessons, self.grid = evaluator, lessons, evaluator.grid
         grid, sample = self.grid, evaluator.sample
@@ -23,6 +28,7 @@ class Knowledge:
         cells = Cells(grid, sample, evaluator.labels, evaluator.system_net_load)
         self.book = PriceBook(grid, cells, self.variables)
         self.revaluations = 0  # cuts in an LP hold only until the next one
+        # [scenario, store, interval], $/MWh of stored energy
         self.worth = np.zeros((len(sample), grid.stores.size, sample.shape[2]))
         self.holding_cost = np.zeros(len(sample))  # [scenario], $
         for hour in range(grid.hours):

@@ -27,7 +27,7 @@ _SMALLEST_ENTRY = 1e-5  # $; smaller ones would only harm the scaling
 
 
 class FirstStage:
-    """The commitment's rows as one matrix, which the master and every cluster copy."""
+    """The unit commitment without a dispatch, as one LP that the master and each cluster copy."""
 
     def __init__(self, grid: Grid, classes: UnitClasses, variables: Variables) -> None:
         model = pyo.ConcreteModel()
@@ -62,12 +62,15 @@ class Snapshot(NamedTuple):
 class Lead(NamedTuple):
     """A master's solution, and its basis without the cuts, for a cluster to start from."""
 
-    point: Floats
+    point: Floats  # [variable], as `Variables` numbers them
     basis: tuple[Ints, Ints]
 
 
 class Master(LazyModel):
-    """Cuts join the LP when a solution breaks them, so it holds few of those that are known."""
+    """The master problem of Benders decomposition: the first stage, and cuts on the second.
+
+    Cuts join the LP when a solution breaks them, so it holds few of those that are known.
+    """
 
     def __init__(
         self, first: FirstStage, costs: CostModel, settings: Settings, start: Snapshot | None = None
@@ -94,9 +97,11 @@ class Master(LazyModel):
 
     @property
     def has_cuts(self) -> bool:
+        """Whether the LP holds any."""
         return bool(self._rows)
 
     def relax(self, box: Box | None = None, deadline: float = math.inf) -> Outcome:
+        """The LP within `box`, with all the cuts that its solution calls for."""
         if not self.has_cuts:  # any cuts make the LP bounded
             may_run = self.costs.knowledge.grid.fleet.status_bounds()[1]
             self._cut_at(self.costs.variables.point(may_run))
@@ -143,9 +148,11 @@ class Master(LazyModel):
         self._add_rows([*map(self._row, self.costs.broken(point, -math.inf))])
 
     def point(self, values: Floats) -> Floats:
+        """A solution's `values` [column], by the variables that cuts are written in."""
         return values[self._column]
 
     def add_broken_rows(self, values: Floats) -> bool:
+        """Add the cuts that `values` [column] break; say whether there were any."""
         scale, hours = (
             max(abs(self.lp.highs.getObjectiveValue()), 1),
             self.counts.statuses.is_on.shape[1],
@@ -176,6 +183,7 @@ class Master(LazyModel):
         self._drop_rows(is_slack)
 
     def snapshot(self) -> Snapshot:
+        """The LP's present cuts and basis."""
         return Snapshot(list(self._rows.values()), self.lp.basis())
 
     def fork(self) -> "Master":

@@ -34,15 +34,24 @@ _BOUND_TOLERANCE = 1e-6
 
 
 class Candidate(NamedTuple):
+    """A commitment that the master proposes for evaluation."""
+
     estimate: float  # $, the master's; the true cost is at least this
     is_on: Bools  # [unit, hour]
 
 
 def candidates_of(master: Master, *outcomes: Outcome) -> list[Candidate]:
+    """The commitments of those `outcomes` of the master that have a solution."""
     return [Candidate(o.objective, master.counts.commitment(o.values)) for o in outcomes if o.found]
 
 
 class Search:
+    """One solve of the stochastic unit commitment: its bounds, its master and its evaluator.
+
+    An algorithm drives it in rounds. `started` is a reading of `time.monotonic`, `on_round` gets
+    the `state` after each round, and `report` the bounds as they move.
+    """
+
     def __init__(
         self,
         evaluator: Evaluator,
@@ -63,6 +72,7 @@ class Search:
 
     @property
     def proved(self) -> bool:
+        """Whether the gap asked for is met."""
         return self.state.gap <= self.gap
 
     @property
@@ -77,12 +87,15 @@ class Search:
 
     @property
     def time_limit_at(self) -> float:
+        """The reading of `time.monotonic` at which the time is out."""
         return self._started + (self.settings.time_limit or math.inf)
 
     def out_of_time(self) -> bool:
+        """By rank 0's clock, so all ranks must ask together."""
         return self.world.on_root(lambda: time.monotonic() >= self.deadline)
 
     def is_over(self) -> bool:
+        """Whether the gap is proved or the time is out."""
         return self.proved or self.out_of_time()
 
     @property
@@ -102,10 +115,12 @@ class Search:
 
     @functools.cached_property
     def knowledge(self) -> Knowledge:
+        """The pool of cuts, which the extensive form may never need."""
         return Knowledge(self.evaluator, self.state.lessons)
 
     @functools.cached_property
     def first_stage(self) -> FirstStage:
+        """With identical units merged, until `rule_out` tells them apart."""
         system = self.grid.system
         classes = UnitClasses(system) if self.state.merged else UnitClasses.singles(system)
         with PauseGC():
@@ -160,6 +175,7 @@ class Search:
             self.evaluate(incumbent)
 
     def is_new(self, is_on: Bools) -> bool:
+        """Whether the commitment `is_on` [unit, hour] has not been evaluated."""
         return not any(np.array_equal(is_on, known) for known in self.state.candidates)
 
     def rule_out(self, is_on: Bools) -> None:
@@ -182,6 +198,7 @@ class Search:
         self._learn(candidate.is_on, findings, candidate.estimate, revalue=True)
 
     def evaluate(self, is_on: Bools) -> None:
+        """Dispatch `is_on` [unit, hour] in every scenario, and learn its cost and its cuts."""
         state, knowledge, staggered = self.state, self.knowledge, self._needs_staggered_cuts()
         scale = state.upper_bound if state.costs else state.lower_bound
         evaluation = self.evaluator.evaluate(is_on, knowledge.worth, self._tolerance(scale))
@@ -230,6 +247,7 @@ class Search:
         self.raise_bound(min(bound, self.state.upper_bound) if self.state.excluded else bound)
 
     def raise_bound(self, bound: float) -> None:
+        """Take `bound`, $, as the lower bound if it is better."""
         upper = self.state.upper_bound
         if bound > upper + _BOUND_TOLERANCE * max(abs(upper), 1e3):
             raise SolverError(
@@ -245,6 +263,7 @@ class Search:
         self._report(min(max(bound, self.state.lower_bound), upper), upper)
 
     def end_round(self, phase: str) -> None:
+        """Record the bounds under the name of that `phase`, and hand the state to `on_round`."""
         state = self.state
         seconds = self.world.on_root(lambda: time.monotonic() - self._started)
         number = len(state.history) + 1

@@ -13,7 +13,9 @@ from frp_decomp.suc.cuts.episodes import Episode
 
 
 class ClusterCuts(NamedTuple):
-    cuts: Floats  # [cluster, kind or parity, hour, term], each a mean over the cluster's members
+    """The optimality cuts from one commitment's dispatches, averaged over each cluster."""
+
+    cuts: Floats  # [cluster, kind or parity, hour, term], $
     store_price: Floats  # [scenario, store, interval], $/MWh, to revalue their stored energy
 
 
@@ -30,6 +32,8 @@ class Lessons:
 
 @dataclass
 class HedgingState:
+    """Progressive hedging's iterate: what its next round goes on from."""
+
     proposals: Floats  # [cluster, unit, hour], the statuses in the clusters' last solutions
     weights: Floats  # [cluster, unit, hour], PH's W, $
     stalled: bool = False  # the last round brought no promising candidate
@@ -38,12 +42,16 @@ class HedgingState:
 
 @dataclass
 class ProofState:
+    """The open part of the master's branch-and-bound tree, and its pseudocosts."""
+
     nodes: list[Node]  # together they hold every commitment that could beat the incumbent
     gains: Floats  # of branching, as `mip.tree` keeps them
 
 
 @dataclass
 class SearchState:
+    """All that the stochastic pass needs to go on from the end of a round: its checkpoint."""
+
     lower_bound: float = -math.inf
     candidates: list[Bools] = field(default_factory=list)  # each [unit, hour]
     costs: list[float] = field(default_factory=list)  # of the candidates, on the full sample
@@ -57,20 +65,33 @@ class SearchState:
 
     @property
     def upper_bound(self) -> float:
+        """The least expected cost of a candidate, $; infinite before the first."""
         return min(self.costs, default=math.inf)
 
     @property
     def incumbent(self) -> Bools | None:
+        """The cheapest candidate, [unit, hour]."""
         return self.candidates[self.costs.index(self.upper_bound)] if self.costs else None
 
     @property
     def gap(self) -> float:
+        """(upper − lower bound) / |upper bound|."""
         return relative_gap(self.lower_bound, self.upper_bound)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SucResult:
-    """The stochastic pass's commitment, with bounds on the expected cost over the full sample."""
+    """The stochastic pass's commitment, with bounds on the expected cost over the full sample.
+
+    Attributes:
+        algorithm: "ph", "cuts" or "ef".
+        status: "optimal" if the gap asked for is proved, or else "time_limit" or "not_closed".
+        lower_bound: No commitment's expected cost is lower, $.
+        upper_bound: The expected cost of `commitment`, $.
+        commitment: Whether each thermal unit is on, [unit, hour].
+        history: The bounds after each round.
+        served_net_load: What thermal units and storage deliver, [scenario, interval] in MW.
+    """
 
     algorithm: str
     status: str  # "optimal" (the gap asked for is proved), "time_limit" or "not_closed"
@@ -86,6 +107,7 @@ class SucResult:
 
     @property
     def gap(self) -> float:
+        """The proved relative gap: (`upper_bound` − `lower_bound`) / |`upper_bound`|."""
         return relative_gap(self.lower_bound, self.upper_bound)
 
 

@@ -31,7 +31,10 @@ def gentlest(optimum: Optimum, face: Bounds, series: Floats, period: Ints, share
 
 
 class _Steps:
-    """Gives the LP of moves a row for each step that can change, and a column for each cell."""
+    """The sum of a series' squared steps, as a piecewise linear objective for the LP of moves.
+
+    It adds a row for each step that can change, and a column for each cell of the mesh.
+    """
 
     def __init__(self, moves: Moves, series: Floats, period: Ints, share: Floats) -> None:
         self._moves, highs = moves, moves.highs

@@ -17,7 +17,10 @@ _STANDS_STILL = 1e-7  # MW for each MW of change
 
 
 class Margins:
-    """Use it in a `with`, after which the LP has its own bounds again."""
+    """The marginal costs of a solved LP's rows: directional derivatives of its optimal value.
+
+    Use it in a `with`, after which the LP has its own bounds again.
+    """
 
     def __init__(self, optimum: Optimum) -> None:
         self._optimum, self._highs = optimum, optimum.highs

@@ -18,10 +18,11 @@ _OPTIONS = {
 
 
 class Moves:
-    """Of the columns that rows link to those with an `effect` [column], within the `face`.
+    """The optimal `face` of a solved LP, as a smaller LP of changes to its solution.
 
-    A *move* raises or lowers columns that are alike in rows and effect, each by its share of their
-    room. The LP has a column for each move, from 0. A row with room is left out until it breaks.
+    It has the columns that rows link to those with an `effect` [column]. A *move* raises or lowers
+    columns that are alike in rows and effect, each by its share of their room. The LP has a column
+    for each move, from 0. A row with room is left out until it breaks.
     """
 
     def __init__(self, optimum: Optimum, face: Bounds, effect: Floats) -> None:

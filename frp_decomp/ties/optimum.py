@@ -17,7 +17,10 @@ Bounds = tuple[Floats, Floats]  # (lower, upper), each [variable]
 
 
 class Optimum:
-    """Of an LP that was just solved. Its *variables* are its columns, then its rows."""
+    """The primal and dual solution of an LP that was just solved, with the LP's bounds.
+
+    Its *variables* are its columns, then its rows. `value` and `dual` are each [variable].
+    """
 
     def __init__(self, highs: highspy.Highs) -> None:
         self.highs, self.columns, rows = highs, highs.getNumCol(), highs.getNumRow()
@@ -63,6 +66,7 @@ class Optimum:
         return np.where(basic < 0, self.columns - 1 - basic, basic)
 
     def set_bounds(self, bounds: Bounds) -> None:
+        """Give the LP those bounds on its columns and rows."""
         (lower, upper), n, rows = bounds, self.columns, self._row_index
         self.highs.changeColsBounds(n, self._column_index, lower[:n], upper[:n])
         self.highs.changeRowsBounds(len(rows), rows, lower[n:], upper[n:])

@@ -6,6 +6,7 @@ from frp_decomp.suc.search import Search
 
 
 def close(search: Search) -> None:
+    """Run rounds until the search's gap is proved, or its time is out."""
     while not search.is_over():
         closing_round(search)
 

@@ -19,13 +19,18 @@ from frp_decomp.suc.state import HedgingState
 
 
 class _Answer(NamedTuple):
-    bound: float
-    proposal: Floats
-    weights: Floats
+    """What one cluster's subproblem gave in a round."""
+
+    bound: float  # $, with the weights
+    proposal: Floats  # [unit, hour], statuses from 0 to 1
+    weights: Floats  # [unit, hour], $
 
 
 class Clusters:
-    """This rank's. Ranks beyond the number of clusters have none."""
+    """The subproblems of progressive hedging on this rank, one for each of its clusters.
+
+    `team` is the ranks that have any. Those beyond the number of clusters get None.
+    """
 
     def __init__(self, search: Search, team: World | None) -> None:
         self._search, self._team = search, team

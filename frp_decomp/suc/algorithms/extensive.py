@@ -19,6 +19,7 @@ from frp_decomp.suc.search import Search
 def extensive_form(
     grid: Grid, conditions: Floats, probability: Floats, settings: Settings
 ) -> Problem:
+    """The MIP of the scenarios' `conditions` [scenario, row, interval], with single units."""
     model, balances = extensive_model(grid, conditions, probability)
     return Problem(model, balances, settings, UnitClasses.singles(grid.system))
 

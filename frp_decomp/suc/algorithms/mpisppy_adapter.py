@@ -30,6 +30,8 @@ _PROBABILITY_STEP, _PROPOSAL_STEP = 2.0**-30, 2.0**-10
 
 
 class _DelegatingPH(PH):
+    """mpi-sppy's progressive hedging, which leaves each subproblem to `solve_cluster`."""
+
     solve_cluster: Callable[[int], None]
 
     def _create_solvers(self, presolve: bool = True) -> None:
@@ -43,8 +45,10 @@ class _DelegatingPH(PH):
 
 
 class Hedging:
+    """The averaging and the weight updates of progressive hedging, over the ranks of `team`."""
+
     def __init__(self, probability: Floats, rho: Floats, team: World) -> None:
-        """`rho` is [unit, hour], in $."""
+        """`probability` is [cluster], and `rho` is [unit, hour] in $."""
         weights = _dyadic(probability)
         self._rho = rho
 
@@ -109,6 +113,7 @@ def _store(parameter: pyo.Param, values: Floats) -> None:
 
 
 def as_proposal(statuses: Floats) -> Floats:
+    """The `statuses`, rounded so that their sums over the ranks are exact."""
     return np.rint(statuses / _PROPOSAL_STEP) * _PROPOSAL_STEP
 
 

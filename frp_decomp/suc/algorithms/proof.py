@@ -15,7 +15,9 @@ from frp_decomp.suc.state import ProofState
 
 
 class _Explored(NamedTuple):
-    nodes: list[Node]
+    """What one part of the tree came to in a deal."""
+
+    nodes: list[Node]  # still open
     gains: Floats  # those that it added
     candidates: list[Candidate]
 

@@ -11,8 +11,9 @@ from frp_decomp.uncertainty.sample import Sample, cut_up
 
 
 class Cells:
-    """A cell keeps the weighted sum of its members' `features`, which is all that a cut needs.
+    """The sample, aggregated for the price book: groups of scenarios in each interval.
 
+    A cell keeps the weighted sum of its members' `features`, which is all that a cut needs.
     A *hard* hour of a scenario has a group of its own, which follows the others of that hour.
     """
 
@@ -64,6 +65,7 @@ class Cells:
         return self._probability[scenario] * values.reshape(self._grid.hours, self.per_hour, -1)
 
     def set_apart(self, scenario: int, hour: int) -> None:
+        """Make that `hour` of a fetched `scenario` a hard one."""
         own, sums, group = self.of_scenario(scenario)[hour], self.sums[hour], self.group[hour]
         at = np.arange(self.per_hour), group[:, scenario].copy()
         group[:, scenario] = sums.shape[1]

@@ -18,6 +18,8 @@ from frp_decomp.uncertainty.profile import hourly_mean
 
 @dataclass(frozen=True, eq=False)
 class Episode:
+    """A run of hours of one scenario that ramp limits or storage link, with its own cut."""
+
     scenario: int
     first_hour: int
     cut: Floats  # [hour, term], $; only the sum over its hours holds
@@ -25,6 +27,7 @@ class Episode:
 
     @property
     def hours(self) -> range:
+        """Those of the day that it covers."""
         return range(self.first_hour, self.first_hour + len(self.cut))
 
     def correction(self, grid: Grid, worth: Floats) -> float:

@@ -30,6 +30,8 @@ class _Entries:
 
 
 class PriceBook:
+    """A pool of dual solutions for each hour, from which a cut is put together without an LP."""
+
     def __init__(self, grid: Grid, cells: Cells, variables: Variables) -> None:
         self._grid, self.cells = grid, cells
         self._units = UnitTerms(grid, cells.per_hour, variables)
@@ -41,6 +43,7 @@ class PriceBook:
         )
 
     def add(self, hour: int, vectors: Floats) -> None:
+        """Keep those price `vectors` [vector, price] for that `hour`."""
         old, new = self._entries[hour], self._entries_of(hour, vectors)
         self._entries[hour] = _Entries(
             np.vstack([old.vectors, new.vectors]),
@@ -51,6 +54,7 @@ class PriceBook:
         self._constants.pop(hour, None)
 
     def set_apart(self, scenario: int, hour: int) -> None:
+        """Let that `hour` of the `scenario` choose its vectors alone."""
         self.cells.set_apart(scenario, hour)
         self._constants.pop(hour, None)
 

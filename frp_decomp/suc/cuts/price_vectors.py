@@ -44,6 +44,7 @@ def is_scarce(grid: Grid, vectors: Floats) -> np.ndarray:
 
 
 def distinct(vectors: Floats) -> Floats:
+    """Of the `vectors` [vector, price] that nearly agree, the first."""
     prices = vectors[:, :-1]
     size = np.abs(prices).max(axis=1, keepdims=True, initial=1e-9)
     step = 2 ** np.floor(np.log2(size) - PRICE_BOOK.digits * np.log2(10))

@@ -11,8 +11,13 @@ from frp_decomp.suc.cuts.reserves import best_profits
 
 
 class UnitProfits:
+    """The thermal units' Lagrangian subproblems: each one's most profit as a price taker.
+
+    The prices are in $/MWh: `price` [scenario, unit, interval] at each unit's bus, and
+    `reserve_price` [scenario, reserve, interval]. The terms are exact at the commitment `is_on`.
+    """
+
     def __init__(self, grid: Grid, is_on: Bools, price: Floats, reserve_price: Floats) -> None:
-        # price is [scenario, unit, interval], at each unit's bus.
         self.grid, self.price, self.reserve_price = grid, price, reserve_price
         self.fleet = fleet = grid.fleet
         self.per_hour = price.shape[2] // fleet.hours

@@ -13,7 +13,10 @@ from frp_decomp.suc.cuts.variables import IS_ON, SWITCH_OFF, SWITCH_ON, Variable
 
 @dataclass(frozen=True)
 class _Hour:
-    """The terms are each unit's status, the switches that lower a ceiling, then the overlaps."""
+    """The layout of one hour's terms in a cut from the price book.
+
+    The terms are each unit's status, the switches that lower a ceiling, then the overlaps.
+    """
 
     variables: Ints  # [term], but the overlaps
     switching: Ints  # [switch], its unit
@@ -27,8 +30,9 @@ class _Hour:
 
 
 class UnitTerms:
-    """A unit earns its best profit if it is on, less what a recent start or a coming stop forbids.
+    """The coefficients of the units' statuses, starts and stops in a cut from the price book.
 
+    A unit earns its best profit if it is on, less what a recent start or a coming stop forbids.
     The minimum uptime lets only one of those switches happen, so their losses add up. A unit that
     may run for one hour can make both, and then loses only the larger: it gets the *overlap* back.
     """
@@ -68,6 +72,7 @@ class UnitTerms:
         return np.concatenate([layout.variables, np.where(point[start] < point[stop], start, stop)])
 
     def values(self, hour: int, point: Floats) -> Floats:
+        """[term]: those of the `hour`'s variables at `point`."""
         return point[self.variables(hour, point)]
 
     def _layout(self, hour: int, ceilings: Floats, variables: Variables) -> _Hour:

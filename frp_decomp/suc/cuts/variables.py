@@ -11,7 +11,10 @@ IS_ON, SWITCH_ON, SWITCH_OFF = range(3)
 
 
 class Cut(NamedTuple):
-    """entries · point[variables] ≥ constant. A variable may stand more than once."""
+    """An optimality cut: entries · point[variables] ≥ constant, in $.
+
+    A variable may stand more than once.
+    """
 
     constant: float
     variables: Ints
@@ -19,7 +22,10 @@ class Cut(NamedTuple):
 
 
 class Variables:
-    """A *point* is a vector of their values: the single units' statuses, then costs in $."""
+    """The numbering of the master's variables: the single units' statuses, then costs in $.
+
+    A *point* is a vector of their values.
+    """
 
     def __init__(self, fleet: Fleet) -> None:
         self._fleet, hours = fleet, fleet.hours
