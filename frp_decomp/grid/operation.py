@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frp_decomp._arrays import Floats, Ints
+from frp_decomp.grid.injectors import storage_slices
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
+    """The dispatch of some days: output, injections, reserves held, stored energy and slacks."""
+
     output: Floats  # [day, unit, interval], MW
     injection: Floats  # [day, injector, interval], MW
     reserve: Floats  # [day, reserve, unit, interval], MW
@@ -27,6 +30,7 @@ class Operation:
         reserve: ArrayLike = (),
         storage_level: ArrayLike = (),
     ) -> "Operation":
+        """From arrays with the fields' axes, but with a `slack` for every bus."""
         dense, (days, units, intervals) = np.array(slack), np.shape(output)
         return cls(
             np.array(output),
@@ -39,6 +43,7 @@ class Operation:
 
     @classmethod
     def joined(cls, parts: Sequence["Operation"]) -> "Operation":
+        """The days of all `parts`, in their order."""
         firsts = np.cumsum([0, *(len(part.output) for part in parts)])
         return cls(
             np.concatenate([part.output for part in parts]),
@@ -51,19 +56,18 @@ class Operation:
 
     @property
     def storage_output(self) -> Floats:
-        """Discharge less charge, which are the last injectors: [day, store, interval], MW."""
-        first = self.injection.shape[1] - 2 * self.storage_level.shape[1]
-        charge, discharge = np.split(self.injection[:, first:], 2, axis=1)
-        return discharge - charge
+        """Discharge less charge: [day, store, interval], MW."""
+        charge, discharge = storage_slices(self.injection.shape[1], self.storage_level.shape[1])
+        return self.injection[:, discharge] - self.injection[:, charge]
 
     @property
     def shed(self) -> Floats:
-        """[day, interval], MW."""
+        """The system's load that is not served: [day, interval], MW."""
         return self._by_interval(np.maximum(self.slack, 0))
 
     @property
     def surplus(self) -> Floats:
-        """[day, interval], MW."""
+        """The system's output that no load takes: [day, interval], MW."""
         return self._by_interval(np.maximum(-self.slack, 0))
 
     def _by_interval(self, values: Floats) -> Floats:

@@ -19,7 +19,10 @@ _DECAY = 0.7  # over all periods
 
 
 class Preferences:
-    """Arrays are [element, period], for each MW. All but charging weighs less when it is later."""
+    """A tie-breaking rule: a second objective, for dispatches that cost the same.
+
+    Arrays weigh each MW, [element, period]. All but charging weighs less when it is later.
+    """
 
     def __init__(self, grid: Grid, periods: int) -> None:
         system, injectors = grid.system, grid.injectors
@@ -31,14 +34,15 @@ class Preferences:
         self.reserve_shortfall = self._of(_SHORTFALL, (r.name for r in system.reserves))
         self.frp_shortfall = self._of(_SHORTFALL, ("up FRP", "down FRP"))
         self.injection = np.zeros((injectors.size, periods))  # a DC line's flow enters no total
-        renewables, loads = system.renewables, system.price_sensitive_loads
-        self.injection[: len(renewables)] = self._of(_RENEWABLE, (r.name for r in renewables))
-        self.injection[injectors.loads] = self._of(_LOAD, (load.name for load in loads))
+        renewables, loads, at = system.renewables, system.price_sensitive_loads, injectors.at
+        self.injection[at["renewables"]] = self._of(_RENEWABLE, (r.name for r in renewables))
+        self.injection[at["loads"]] = self._of(_LOAD, (load.name for load in loads))
         storage = self._of(_STORAGE, (store.name for store in system.storage))
-        self.injection[injectors.stores] = storage * np.exp(2 * time), storage
+        self.injection[at["charge"]] = storage * np.exp(2 * time)
+        self.injection[at["discharge"]] = storage
 
     def held(self) -> Floats:
-        """[reserve, unit, period]."""
+        """The weights of reserves that are held: [reserve, unit, period]."""
         reserves, units = self._system.reserves, self._system.units
         names = (f"{reserve.name} {unit.name}" for reserve in reserves for unit in units)
         return self._of(_HELD, names).reshape(len(reserves), len(units), len(self._by_time))

@@ -20,11 +20,9 @@ from frp_decomp.mip.counts import fractional
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
+from frp_decomp.mip.policy import BRANCHING, REPAIR
 from frp_decomp.mip.solver import Report
 
-_REPAIR_WORK = 2000  # simplex iterations of branching that earn another repair
-_REPAIR_GAP = 0.1  # as a share of the gap to prove
-_LEADING_WEIGHT = 1000  # a count of like units also narrows the choices below it
 _DOWN, _UP = range(2)
 
 
@@ -40,15 +38,18 @@ def enough(best: float, gap: float) -> float:
 
 @dataclass(frozen=True)
 class _Branch:
+    """A branching decision, kept until its node is solved, to learn what it gained."""
+
     count: int
     side: int
     distance: float  # by which it moves the count
 
 
 class Tree:
-    """Explores some nodes. What it leaves in `nodes` covers all their solutions below `upper`.
+    """A branch-and-bound tree on counts, with pseudocosts (`gains`), grown from some `nodes`.
 
-    `solutions` are those that it found, each better than the one before.
+    What it leaves in `nodes` covers all their solutions that cost less than `upper`. `solutions`
+    are those that it found, each better than the one before.
     """
 
     def __init__(
@@ -72,14 +73,17 @@ class Tree:
 
     @property
     def nodes(self) -> list[Node]:
+        """Those that are still open, the lowest bound first."""
         return [node for _, _, node, _ in sorted(self._heap)]
 
     @property
     def bound(self) -> float:
+        """No solution in the tree costs less, $."""
         return min(self._heap[0][0], self.upper) if self._heap else self.upper
 
     @property
     def is_done(self) -> bool:
+        """Whether the bound proves the gap."""
         return self.bound >= enough(self.best, self.gap)
 
     def explore(
@@ -135,8 +139,7 @@ class Tree:
     def _solve(self, node: Node, branch: _Branch | None) -> Outcome:
         """Lazy rows are looked for only at a plunge's start, and near its end."""
         model = self.model
-        # A little past what is enough, so that rounding does not reopen the node.
-        cutoff = enough(self.best, 0.9 * self.gap)
+        cutoff = enough(self.best, BRANCHING.cutoff_share * self.gap)
         outcome = model.lp.solve(self._deadline, cutoff)
         if branch:
             self._learn(branch, outcome.bound, node.bound)
@@ -151,9 +154,9 @@ class Tree:
         return outcome.found and outcome.bound < enough(self.best, self.gap)
 
     def _repair(self, outcome: Outcome) -> None:
-        gap = _REPAIR_GAP * self.gap
+        gap = REPAIR.gap_share * self.gap
         self._accept(self.model.repair(outcome.values, gap, self._deadline, self._near))
-        self._repair_at, self._may_repair = self.model.lp.work + _REPAIR_WORK, False
+        self._repair_at, self._may_repair = self.model.lp.work + REPAIR.earned_after, False
 
     def _choose(self, node: Node, values: Floats, candidates: Ints) -> _Branch:
         """The count whose branches promise the most, and the side that should cost less.
@@ -165,14 +168,14 @@ class Tree:
         known = total[:, candidates] / trials[:, candidates].clip(1)
         rate = np.where(trials[:, candidates], known, typical * megawatts[candidates])
         distance = np.array([values[candidates] % 1, 1 - values[candidates] % 1])
-        gains = np.maximum(rate * distance, 1e-7 * abs(node.bound))
-        weight = np.where(self.model.counts.leading[candidates], _LEADING_WEIGHT, 1)
+        gains = np.maximum(rate * distance, BRANCHING.least_gain * abs(node.bound))
+        weight = np.where(self.model.counts.leading[candidates], BRANCHING.leading_weight, 1)
         best = int((weight * gains.prod(axis=0)).argmax())
         side = _UP if gains[_UP, best] <= gains[_DOWN, best] else _DOWN
         return _Branch(int(candidates[best]), side, distance[side, best])
 
     def _learn(self, branch: _Branch, bound: float, before: float) -> None:
-        most = self.best - before if math.isfinite(self.best) else 0.1 * abs(before)
+        most = self.best - before if math.isfinite(self.best) else BRANCHING.most_gain * abs(before)
         gain = np.clip(bound - before, 0, max(most, 0))
         self.gains[:, branch.side, branch.count] += gain / branch.distance, 1
 

@@ -11,12 +11,14 @@ from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.flow_limits import NEARLY_LOADED
 from frp_decomp.grid.operation import Operation
 from frp_decomp.parallel import World
 from frp_decomp.suc.cuts.episodes import Episode, find_episodes
 from frp_decomp.suc.cuts.price_cuts import Prices, cut_shape, price_cuts
 from frp_decomp.suc.cuts.price_vectors import is_scarce, vectors_of
 from frp_decomp.suc.cuts.staggered import span_cuts, span_starts
+from frp_decomp.suc.policy import PRICE_BOOK
 from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels, slices_by_level
 from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
@@ -24,23 +26,22 @@ from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
 # Scenarios solved in a row from one basis. Pieces do not depend on the number of ranks, so
 # neither do the duals.
 PIECE_SIZE = 5
-_WATCHED_LOADING = 0.9
-_PRICED_SCENARIOS = 100  # of a larger sample, only the scarce prices are offered to the price book
-_NEAR_PENALTY = 0.999
-_SLICES = 4  # stand in for the centroids where there is one cluster
+_NEAR_PENALTY = 0.999  # a price above this share of the penalty may be the penalty
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What some dispatches of one commitment have to teach."""
+    """What the duals of one commitment's dispatches offer to the price book and to episodes."""
 
-    vectors: list[Floats]  # by hour, for the price book
+    vectors: list[Floats]  # by hour, [vector, price], for the price book
     worth: Floats  # [scenario, store, interval], $/MWh of stored energy
     episodes: list[Episode]  # the strongest first
 
 
 @dataclass(frozen=True)
 class Evaluation:
+    """A commitment's true cost on the sample, which is an upper bound, and its cuts."""
+
     cost: float  # $, expected over the sample
     cuts: ClusterCuts
     findings: Findings
@@ -50,22 +51,25 @@ class Evaluation:
 class _Piece(NamedTuple):
     """The part of a piece's results that all ranks get."""
 
-    costs: list[float]
-    store_price: Floats
-    worth: Floats
-    vectors: list[Floats]
-    episodes: list[tuple[float, Episode]]
+    costs: list[float]  # [scenario], $
+    store_price: Floats  # [scenario, store, interval], $/MWh at its bus
+    worth: Floats  # [scenario, store, interval], $/MWh of stored energy
+    vectors: list[Floats]  # by hour, [vector, price]
+    episodes: list[tuple[float, Episode]]  # each with its strength
 
 
 class Evaluator:
-    """Holds this rank's share of the scenarios."""
+    """The second stage: dispatches a commitment in every scenario of the `sample`.
+
+    Each rank holds its share of the scenarios. They are grouped into at most `clusters` by k-means.
+    """
 
     def __init__(self, grid: Grid, sample: Sample, clusters: int, world: World) -> None:
         self.grid, self.world, self.probability = grid, world, sample.probability
         self.sample = sample
         self.per_hour = sample.shape[2] // grid.hours
         self.pieces = world.share(cut_up(len(sample), PIECE_SIZE))
-        self.conditions = take_pieces(sample, self.pieces)
+        self.conditions = take_pieces(sample, self.pieces)  # each [scenario, row, interval], MW
         pieces = world.collect([sample._system_net_load(piece) for piece in self.conditions])
         self.system_net_load = np.vstack(pieces)  # [scenario, interval], MW
         features = cluster_features(self.system_net_load, grid.hours)
@@ -76,7 +80,9 @@ class Evaluator:
         shape = (grid.buses + 2 * grid.injectors.renewables, sample.shape[2])
         self._last_start: tuple[Bools, DispatchLP] | None = None
         self._centroid_of = (
-            self.labels if clusters > 1 else slices_by_level(self.system_net_load, _SLICES)
+            self.labels
+            if clusters > 1
+            else slices_by_level(self.system_net_load, PRICE_BOOK.slices)
         )
         self.centroids = self._means(self._centroid_of, self.conditions, shape)
         # Summed apart from the clusters, so that a commitment's dispatch does not depend on them.
@@ -149,7 +155,8 @@ class Evaluator:
 
     def _vectors(self, prices: Prices, piece: range) -> list[Floats]:
         """By hour, those that a piece offers to the price book."""
-        stride, vectors = math.ceil(len(self.probability) / _PRICED_SCENARIOS), vectors_of(prices)
+        stride = math.ceil(len(self.probability) / PRICE_BOOK.priced_scenarios)
+        vectors = vectors_of(prices)
         kept = is_scarce(self.grid, vectors) | (piece.start // PIECE_SIZE % stride == 0)
         return [own[its] for own, its in zip(vectors, kept, strict=True)]
 
@@ -166,7 +173,7 @@ class Evaluator:
             ceiling = fleet.ceiling(is_on, self.per_hour)
             lp = DispatchLP(self.grid, is_on, ceiling, range(ceiling.shape[1]))
             at_mean = lp.solve(self.mean_conditions, fleet.initial_extra)
-            lp.watch(at_mean, _WATCHED_LOADING)
+            lp.watch(at_mean, NEARLY_LOADED.at_the_mean)
             lp.solve(self.mean_conditions, fleet.initial_extra)
         self._last_start = is_on, lp
         return lp
@@ -186,6 +193,7 @@ class Evaluator:
 
 
 def operation_of(days: list[Dispatch]) -> Operation:
+    """The quantities of those dispatches, without their duals."""
     parts = [(day.output, day.injection, day.slack, day.reserve, day.level) for day in days]
     return Operation.of(*zip(*parts, strict=True))
 

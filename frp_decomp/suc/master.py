@@ -21,15 +21,13 @@ from frp_decomp.mip.solver import make_solver
 from frp_decomp.settings import Settings
 from frp_decomp.suc.cost_model import CostModel
 from frp_decomp.suc.cuts.variables import IS_ON, Cut, Variables
+from frp_decomp.suc.policy import MASTER
 
-CUT_SHARE = 0.05  # of the gap to prove: by this much in all, a solution may break the cuts
 _SMALLEST_ENTRY = 1e-5  # $; smaller ones would only harm the scaling
-_VARIED_GROUPS = 5
-_ROWS_AN_HOUR = 5  # beyond that many, slack cuts are dropped
 
 
 class FirstStage:
-    """The commitment's rows as one matrix, which the master and every cluster copy."""
+    """The unit commitment without a dispatch, as one LP that the master and each cluster copy."""
 
     def __init__(self, grid: Grid, classes: UnitClasses, variables: Variables) -> None:
         model = pyo.ConcreteModel()
@@ -64,12 +62,15 @@ class Snapshot(NamedTuple):
 class Lead(NamedTuple):
     """A master's solution, and its basis without the cuts, for a cluster to start from."""
 
-    point: Floats
+    point: Floats  # [variable], as `Variables` numbers them
     basis: tuple[Ints, Ints]
 
 
 class Master(LazyModel):
-    """Cuts join the LP when a solution breaks them, so it holds few of those that are known."""
+    """The master problem of Benders decomposition: the first stage, and cuts on the second.
+
+    Cuts join the LP when a solution breaks them, so it holds few of those that are known.
+    """
 
     def __init__(
         self, first: FirstStage, costs: CostModel, settings: Settings, start: Snapshot | None = None
@@ -96,9 +97,11 @@ class Master(LazyModel):
 
     @property
     def has_cuts(self) -> bool:
+        """Whether the LP holds any."""
         return bool(self._rows)
 
     def relax(self, box: Box | None = None, deadline: float = math.inf) -> Outcome:
+        """The LP within `box`, with all the cuts that its solution calls for."""
         if not self.has_cuts:  # any cuts make the LP bounded
             may_run = self.costs.knowledge.grid.fleet.status_bounds()[1]
             self._cut_at(self.costs.variables.point(may_run))
@@ -129,7 +132,7 @@ class Master(LazyModel):
 
     def _variations(self, is_on: Bools) -> Iterator[Bools]:
         classes = self.counts.classes
-        for group in classes.like_groups()[:_VARIED_GROUPS]:
+        for group in classes.like_groups()[: MASTER.varied_groups]:
             units = np.concatenate([classes.members[c] for c in group])
             hours_on = is_on[units].sum(axis=1)
             for status in (False, True):
@@ -145,14 +148,16 @@ class Master(LazyModel):
         self._add_rows([*map(self._row, self.costs.broken(point, -math.inf))])
 
     def point(self, values: Floats) -> Floats:
+        """A solution's `values` [column], by the variables that cuts are written in."""
         return values[self._column]
 
     def add_broken_rows(self, values: Floats) -> bool:
+        """Add the cuts that `values` [column] break; say whether there were any."""
         scale, hours = (
             max(abs(self.lp.highs.getObjectiveValue()), 1),
             self.counts.statuses.is_on.shape[1],
         )
-        tolerance = max(CUT_SHARE * self.gap, 1e-10) * scale / hours
+        tolerance = max(MASTER.cut_share * self.gap, 1e-10) * scale / hours
         return self._add_rows([*map(self._row, self.costs.broken(self.point(values), tolerance))])
 
     def exclude(self, is_on: Bools) -> None:
@@ -173,12 +178,12 @@ class Master(LazyModel):
         is_slack = np.array([status == highspy.HighsBasisStatus.kBasic for status in basis])
         activity = np.array(self.lp.highs.getSolution().row_value[self._first_cut :])
         slack = activity - [row.lower for row in self._rows.values()]
-        is_slack[
-            np.argsort(slack, kind="stable")[: _ROWS_AN_HOUR * self.counts.statuses.is_on.shape[1]]
-        ] = False
+        kept = MASTER.rows_an_hour * self.counts.statuses.is_on.shape[1]
+        is_slack[np.argsort(slack, kind="stable")[:kept]] = False
         self._drop_rows(is_slack)
 
     def snapshot(self) -> Snapshot:
+        """The LP's present cuts and basis."""
         return Snapshot(list(self._rows.values()), self.lp.basis())
 
     def fork(self) -> "Master":

@@ -4,7 +4,8 @@ import functools
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -22,26 +23,35 @@ from frp_decomp.suc.cost_model import CostModel
 from frp_decomp.suc.cuts.storage import ordinary_worth
 from frp_decomp.suc.evaluation import Evaluator, Findings
 from frp_decomp.suc.knowledge import Knowledge
-from frp_decomp.suc.master import CUT_SHARE, FirstStage, Master, Snapshot
+from frp_decomp.suc.master import FirstStage, Master, Snapshot
+from frp_decomp.suc.policy import LINKED_HOURS, MASTER, Tactics
 from frp_decomp.suc.state import SearchState
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 SMALLEST_GAP = 1e-9  # below this, bounds differ by rounding
 _BOUND_TOLERANCE = 1e-6
-_MISSED_SHARE = 0.5  # of the gap to prove
 
 
 class Candidate(NamedTuple):
+    """A commitment that the master proposes for evaluation."""
+
     estimate: float  # $, the master's; the true cost is at least this
     is_on: Bools  # [unit, hour]
 
 
 def candidates_of(master: Master, *outcomes: Outcome) -> list[Candidate]:
+    """The commitments of those `outcomes` of the master that have a solution."""
     return [Candidate(o.objective, master.counts.commitment(o.values)) for o in outcomes if o.found]
 
 
 class Search:
+    """One solve of the stochastic unit commitment: its bounds, its master and its evaluator.
+
+    An algorithm drives it in rounds. `started` is a reading of `time.monotonic`, `on_round` gets
+    the `state` after each round, and `report` the bounds as they move.
+    """
+
     def __init__(
         self,
         evaluator: Evaluator,
@@ -57,12 +67,12 @@ class Search:
         self._started = started - (state.history[-1].seconds if state.history else 0)
         self._on_round, self._report = on_round, report
         self.incumbent_pieces: list[Operation | None] = [None] * len(evaluator.pieces)
-        self.needs_dives = False  # a repair of the LP's solution has not been good enough
-        self.dived_in_vain: int | None = None  # after that many evaluations
+        self.tactics = Tactics()
         report(state.lower_bound, state.upper_bound)
 
     @property
     def proved(self) -> bool:
+        """Whether the gap asked for is met."""
         return self.state.gap <= self.gap
 
     @property
@@ -77,12 +87,15 @@ class Search:
 
     @property
     def time_limit_at(self) -> float:
+        """The reading of `time.monotonic` at which the time is out."""
         return self._started + (self.settings.time_limit or math.inf)
 
     def out_of_time(self) -> bool:
+        """By rank 0's clock, so all ranks must ask together."""
         return self.world.on_root(lambda: time.monotonic() >= self.deadline)
 
     def is_over(self) -> bool:
+        """Whether the gap is proved or the time is out."""
         return self.proved or self.out_of_time()
 
     @property
@@ -94,14 +107,20 @@ class Search:
     @property
     def is_stale(self) -> bool:
         """Whether dives have found nothing, and nothing has been learnt since."""
-        return self.dived_in_vain == len(self.state.costs)
+        return self.tactics.in_vain_after == len(self.state.costs)
+
+    def adapt(self, **found_out: Any) -> None:
+        """Go on with those fields of the `tactics` changed."""
+        self.tactics = replace(self.tactics, **found_out)
 
     @functools.cached_property
     def knowledge(self) -> Knowledge:
+        """The pool of cuts, which the extensive form may never need."""
         return Knowledge(self.evaluator, self.state.lessons)
 
     @functools.cached_property
     def first_stage(self) -> FirstStage:
+        """With identical units merged, until `rule_out` tells them apart."""
         system = self.grid.system
         classes = UnitClasses(system) if self.state.merged else UnitClasses.singles(system)
         with PauseGC():
@@ -156,6 +175,7 @@ class Search:
             self.evaluate(incumbent)
 
     def is_new(self, is_on: Bools) -> bool:
+        """Whether the commitment `is_on` [unit, hour] has not been evaluated."""
         return not any(np.array_equal(is_on, known) for known in self.state.candidates)
 
     def rule_out(self, is_on: Bools) -> None:
@@ -178,6 +198,7 @@ class Search:
         self._learn(candidate.is_on, findings, candidate.estimate, revalue=True)
 
     def evaluate(self, is_on: Bools) -> None:
+        """Dispatch `is_on` [unit, hour] in every scenario, and learn its cost and its cuts."""
         state, knowledge, staggered = self.state, self.knowledge, self._needs_staggered_cuts()
         scale = state.upper_bound if state.costs else state.lower_bound
         evaluation = self.evaluator.evaluate(is_on, knowledge.worth, self._tolerance(scale))
@@ -203,7 +224,7 @@ class Search:
 
     def _tolerance(self, cost: float) -> float:
         """$ that are not worth a cut."""
-        return CUT_SHARE * self.gap * max(abs(cost), 1)
+        return MASTER.cut_share * self.gap * max(abs(cost), 1)
 
     def _needs_staggered_cuts(self) -> bool:
         """Whether the cuts on hours miss much of the gap, at the best or the last candidate."""
@@ -218,13 +239,15 @@ class Search:
             ]
             return max(cost - costs.estimate_by_hours(is_on) for is_on, cost in pairs)
 
-        return self.world.on_root(missed) > _MISSED_SHARE * self.gap * abs(state.upper_bound)
+        tolerated = LINKED_HOURS.missed_share * self.gap * abs(state.upper_bound)
+        return self.world.on_root(missed) > tolerated
 
     def raise_master_bound(self, bound: float) -> None:
         """The master leaves out commitments that were evaluated, and cost no less than the best."""
         self.raise_bound(min(bound, self.state.upper_bound) if self.state.excluded else bound)
 
     def raise_bound(self, bound: float) -> None:
+        """Take `bound`, $, as the lower bound if it is better."""
         upper = self.state.upper_bound
         if bound > upper + _BOUND_TOLERANCE * max(abs(upper), 1e3):
             raise SolverError(
@@ -240,6 +263,7 @@ class Search:
         self._report(min(max(bound, self.state.lower_bound), upper), upper)
 
     def end_round(self, phase: str) -> None:
+        """Record the bounds under the name of that `phase`, and hand the state to `on_round`."""
         state = self.state
         seconds = self.world.on_root(lambda: time.monotonic() - self._started)
         number = len(state.history) + 1

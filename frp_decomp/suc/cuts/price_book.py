@@ -17,9 +17,7 @@ from frp_decomp.suc.cuts.cells import Cells
 from frp_decomp.suc.cuts.storage import revaluation
 from frp_decomp.suc.cuts.unit_terms import UnitTerms
 from frp_decomp.suc.cuts.variables import Variables
-
-_MOST_NEW = 24  # vectors that an hour takes from one evaluation
-_LESS_CAPACITY = 0.85  # a vector is also kept if it helps with this share of the commitment
+from frp_decomp.suc.policy import PRICE_BOOK
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,8 @@ class _Entries:
 
 
 class PriceBook:
+    """A pool of dual solutions for each hour, from which a cut is put together without an LP."""
+
     def __init__(self, grid: Grid, cells: Cells, variables: Variables) -> None:
         self._grid, self.cells = grid, cells
         self._units = UnitTerms(grid, cells.per_hour, variables)
@@ -43,6 +43,7 @@ class PriceBook:
         )
 
     def add(self, hour: int, vectors: Floats) -> None:
+        """Keep those price `vectors` [vector, price] for that `hour`."""
         old, new = self._entries[hour], self._entries_of(hour, vectors)
         self._entries[hour] = _Entries(
             np.vstack([old.vectors, new.vectors]),
@@ -53,6 +54,7 @@ class PriceBook:
         self._constants.pop(hour, None)
 
     def set_apart(self, scenario: int, hour: int) -> None:
+        """Let that `hour` of the `scenario` choose its vectors alone."""
         self.cells.set_apart(scenario, hour)
         self._constants.pop(hour, None)
 
@@ -96,11 +98,11 @@ class PriceBook:
             return vectors
         new, weights = self._entries_of(hour, vectors), self.cells.weights(hour)[:, :, None]
         constants, gains = self._constants_of(hour, new), []
-        for probe in (point, _LESS_CAPACITY * point):
+        for probe in (point, PRICE_BOOK.less_capacity * point):
             values = constants + weights * (new.terms @ self._units.values(hour, probe))[:, None]
             gains.append(values - self.best(hour, probe, slice(None))[2][:, :, None])
         gain, chosen = np.maximum(gains, 0).reshape(-1, len(vectors)), list[int]()
-        while len(chosen) < _MOST_NEW:
+        while len(chosen) < PRICE_BOOK.most_new:
             gain = gain[gain.any(axis=1)]
             total = gain.sum(axis=0)
             if total.max() <= tolerance:
