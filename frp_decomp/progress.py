@@ -12,7 +12,11 @@ def relative_gap(lower_bound: float, upper_bound: float) -> float:
 
 @dataclass(frozen=True)
 class Iteration:
-    """One round of the stochastic pass. Both bounds hold for the full sample."""
+    """One round of the stochastic pass.
+
+    It has its `phase` ("ph", "cuts" or "ef"), its `number`, and the `seconds` since the pass began.
+    `lower_bound` and `upper_bound` are on the expected cost over the full sample, in $.
+    """
 
     phase: str  # "ph", "cuts" or "ef"
     number: int
@@ -22,27 +26,28 @@ class Iteration:
 
     @property
     def gap(self) -> float:
+        """Between the bounds, as a share of the upper one."""
         return relative_gap(self.lower_bound, self.upper_bound)
 
 
 class Progress:
-    """Silent. Subclass it to watch a study; only rank 0's instance is called."""
+    """A listener to a running study, silent until you subclass it. Only rank 0's is called."""
 
     def warning(self, text: str) -> None:
-        """Something in the input was ignored, repaired or reinterpreted."""
+        """Something in the input was ignored, repaired or reinterpreted, as `text` says."""
 
     def stage(self, text: str) -> None:
-        """A stage begins."""
+        """A stage begins, whose title is `text`."""
 
     def iteration(self, iteration: Iteration) -> None:
-        """A round of the stochastic pass has ended."""
+        """A round of the stochastic pass has ended, with the bounds in `iteration`."""
 
     def solving(self, name: str, seconds: float, lower_bound: float, upper_bound: float) -> None:
         """A solve is still running, and nothing has been said of it for about ten seconds.
 
         `name` is "stochastic pass", "replication N", "market METHOD", or "market" on its own from
-        `clear_day_ahead`. The bounds are in $, and infinite until there is one. The call comes
-        from another thread, but never during another call.
+        `clear_day_ahead`. It has run for `seconds`. `lower_bound` and `upper_bound` are in $, and
+        infinite until there is one. The call comes from another thread, but never during another.
         """
 
     def realizations(self, done: int, total: int) -> None:

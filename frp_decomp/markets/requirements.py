@@ -14,6 +14,13 @@ _MARGIN = 1e-3  # MW
 
 @dataclass(frozen=True, eq=False)
 class Requirements:
+    """The flexible ramping product that a day-ahead market has to buy.
+
+    Args:
+        up: [hour], MW by which the units must be able to rise into the next hour.
+        down: [hour], MW by which they must be able to fall. Either may be negative.
+    """
+
     up: Floats  # [hour], MW
     down: Floats  # [hour], MW
 

@@ -41,11 +41,13 @@ _STYLE: dict[Any, Any] = {
 
 
 def require_format(kind: str) -> None:
+    """Refuse a `kind` of file in which figures cannot be saved."""
     if kind not in _METADATA:
         raise InputError(f"the figures' format must be svg, pdf or png (got {kind!r})")
 
 
 def save(chart: Chart, path: Path) -> Path:
+    """Write the `chart` to `path`, in the format of its suffix. Returns the path."""
     kind, file = path.suffix[1:], io.BytesIO()
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         if kind == "svg":  # its viewer finds the font

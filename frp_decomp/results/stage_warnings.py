@@ -13,6 +13,7 @@ _GAP_ROUNDING = 1e-5
 
 
 def of_suc(suc: SucResult) -> Iterator[str]:
+    """A warning if the pass `suc` ran out of time."""
     if suc.status == "time_limit":
         yield (
             f"the stochastic pass stopped at its time limit with a gap of {suc.gap:.3%}; "
@@ -21,6 +22,7 @@ def of_suc(suc: SucResult) -> Iterator[str]:
 
 
 def of_market(case: Case, method: str, market: DayAheadResult, settings: Settings) -> Iterator[str]:
+    """Warnings if the `market` of `method` missed the gap of `settings`, or paid penalties."""
     if market.gap > market_gap(settings) + _GAP_ROUNDING:
         yield (
             f"{method}: the day-ahead market stopped at --market-time-limit with a gap of "

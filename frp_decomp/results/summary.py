@@ -11,6 +11,7 @@ from frp_decomp.suc.state import SucResult
 
 
 def of_suc(case: Case, suc: SucResult | None) -> dict[str, Any]:
+    """The keys on the stochastic pass `suc` of the `case`; null without one."""
     if suc is None:
         return {"suc": None, "requirements": None}
     requirements = from_served_net_load(suc.served_net_load, case.hours)
@@ -28,6 +29,7 @@ def of_suc(case: Case, suc: SucResult | None) -> dict[str, Any]:
 
 
 def of_market(market: DayAheadResult) -> dict[str, Any]:
+    """A method's keys on its day-ahead `market`."""
     up, down = market.frp_requirement.tolist()
     return {
         "day_ahead_cost": float(market.cost),
@@ -40,6 +42,7 @@ def of_market(market: DayAheadResult) -> dict[str, Any]:
 
 
 def of_slacks(market: DayAheadResult) -> dict[str, float]:
+    """What the day-ahead `market` sheds and dumps, MWh."""
     return {
         "day_ahead_shed_mwh": float(market.shed.sum()),
         "day_ahead_surplus_mwh": float(market.surplus.sum()),
@@ -47,6 +50,7 @@ def of_slacks(market: DayAheadResult) -> dict[str, float]:
 
 
 def of_days(days: RealTimeResult, settlement: Settlement) -> dict[str, Any]:
+    """A method's totals over its real-time `days` and their `settlement`."""
     return {
         "total_payment": float(settlement.payment.sum()),
         "total_uplift": float(settlement.uplift.sum()),

@@ -17,6 +17,8 @@ from frp_decomp.settings import Settings
 
 @dataclass(frozen=True)
 class Resumption:
+    """How a job goes on with the run in a folder."""
+
     settings: Settings  # to work under, and to store
     redo_from: str | None  # the first stage whose results no longer hold
     notices: list[str]  # of options that come too late to have an effect
@@ -104,6 +106,7 @@ def _refuse_changes(
 
 
 def describe_change(option: str, old: Any, new: Any) -> str:
+    """A phrase on the `option`, whose value was `old` and is `new`."""
     return f"{_flag(option)} was {_show(old)} and is {_show(new)}"
 
 

@@ -16,6 +16,8 @@ _BY_UNIT, _BY_HOUR = "direction unit hour", "direction hour"
 
 @dataclass(frozen=True, eq=False)
 class Frp:
+    """A market's flexible ramping product, as stored: what was asked, bought and paid."""
+
     requirement: np.ndarray  # [direction, hour], MW
     award: np.ndarray  # [direction, unit, hour], MW
     storage_award: np.ndarray  # [direction, storage, hour], MW
@@ -29,6 +31,7 @@ class Frp:
 
 
 def read_frp(archive: Archive, case: Case) -> Frp:
+    """From the `archive` of a market of the `case`."""
     return Frp(
         requirement=archive.numbers("frp_requirement", 2, case.hours),
         award=archive.numbers("frp_award", 2, len(case.units), case.hours),
@@ -39,6 +42,7 @@ def read_frp(archive: Archive, case: Case) -> Frp:
 
 
 def check_none_bought(frp: Frp, ledger: Ledger) -> None:
+    """For a method without FRP: all of `frp` is 0."""
     cause = "in a market without FRP, the {} differs from 0"
     ledger.equal("frp_unwanted", cause.format("award"), _BY_UNIT, frp.award, 0, POWER)
     axes = "direction storage hour"
@@ -70,6 +74,7 @@ class Room(NamedTuple):
 
 
 def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
+    """Each thermal unit of the `case` can deliver its awards in `frp` from its schedule `day`."""
     now, of = day.commitment, case.of_units
     then = following(now)
     move, (least, most) = frp.award * np.array([1, -1])[:, None, None], move_limits(case, now)
@@ -89,6 +94,7 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
 
 
 def check_procurement(case: Case, frp: Frp, ledger: Ledger) -> None:
+    """The awards in `frp` meet the requirement, at a price that suits the shortfall."""
     spare = frp.awarded + frp.shortfall - frp.requirement
     cause = "awards and shortfall miss the requirement"
     ledger.at_least("frp_cover", cause, _BY_HOUR, spare, 0, POWER)

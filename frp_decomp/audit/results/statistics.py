@@ -24,6 +24,7 @@ Rows = dict[tuple[str, ...], dict[str, Any]]  # by key, then by column
 
 
 def check_statistics(inputs: Inputs, books: Mapping[str, Settlement], ledger: Ledger) -> None:
+    """The summary's statistics follow from the settlements in `books`, which are by method."""
     days = {method: _by_day(book) for method, book in books.items()}
     pairs = list(itertools.combinations(books, 2))
     together = 1 - (1 - CONFIDENCE) / max(len(pairs), 1)

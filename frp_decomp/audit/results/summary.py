@@ -27,6 +27,7 @@ def is_of_format_1(inputs: Inputs, file: str) -> bool:
 
 
 def market_totals(market: Market) -> dict[str, Any]:
+    """What a summary must say of the `market`, by key."""
     return {
         "day_ahead_cost": market.cost,
         "day_ahead_gap": market.gap,
@@ -45,6 +46,7 @@ def slack_totals(market: Market) -> dict[str, float]:
 
 
 def outcome_totals(outcome: Outcome) -> dict[str, float]:
+    """What a summary must say of a method's real-time `outcome`, by key."""
     settlement = outcome.settlement
     return {
         "total_payment": settlement.payment.sum(),

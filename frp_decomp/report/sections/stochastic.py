@@ -23,6 +23,7 @@ _STATUS = {
 
 
 def section(result: StudyResult) -> Section:
+    """The report's section on the stochastic pass of `result`."""
     title, suc = "Stochastic pass", result.suc
     if suc is None:
         return Section(title, ["It was not run, since none of these methods needs it."])

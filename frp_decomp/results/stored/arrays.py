@@ -30,27 +30,33 @@ def flatten(result: Any) -> dict[str, Any]:
 
 
 def day_ahead_from(arrays: Arrays) -> DayAheadResult:
+    """The market that `flatten` made these `arrays` of."""
     return _build(DayAheadResult, arrays)
 
 
 def real_time_from(arrays: Arrays) -> RealTimeResult:
+    """The real-time days that `flatten` made these `arrays` of."""
     return _build(RealTimeResult, arrays, _operation=_build(Operation, arrays))
 
 
 def settlement_from(arrays: Arrays) -> Settlement:
+    """The settlement that `flatten` made these `arrays` of."""
     return _build(Settlement, arrays)
 
 
 def suc_from(arrays: Arrays) -> SucResult:
+    """The stochastic pass that `flatten` made these `arrays` of."""
     history = tuple(history_from(arrays))
     return _build(SucResult, arrays, history=history, _operation=_build(Operation, arrays))
 
 
 def history_text(history: Sequence[Iteration]) -> str:
+    """The rounds in `history` as JSON, since an array holds no records without a pickle."""
     return json.dumps([astuple(iteration) for iteration in history])
 
 
 def history_from(arrays: Arrays) -> list[Iteration]:
+    """The rounds that `history_text` wrote into the `arrays`."""
     return [Iteration(*row) for row in json.loads(str(arrays["history"]))]
 
 

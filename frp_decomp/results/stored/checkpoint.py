@@ -16,6 +16,7 @@ from frp_decomp.suc.state import ClusterCuts, HedgingState, Lessons, ProofState,
 
 
 def arrays_of(state: SearchState) -> dict[str, Any]:
+    """All of the `state` that a resumed pass needs, by name."""
     lessons, episodes = state.lessons, state.lessons.episodes
     arrays = {
         "lower_bound": state.lower_bound,
@@ -46,6 +47,7 @@ def arrays_of(state: SearchState) -> dict[str, Any]:
 
 
 def search_from(arrays: Arrays) -> SearchState:
+    """The state that `arrays_of` made these `arrays` of, in this format or the first."""
     state = SearchState(
         lower_bound=float(arrays["lower_bound"]),
         candidates=list(arrays["candidates"]),

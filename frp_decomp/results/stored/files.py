@@ -59,6 +59,7 @@ def is_taken(path: Path) -> bool:
 
 
 def is_plain_file(path: Path) -> bool:
+    """Whether `path` is a file, and no link to one."""
     return is_taken(path) and path.is_file() and not path.is_symlink()
 
 
@@ -68,6 +69,7 @@ def is_empty(path: Path) -> bool:
 
 
 def not_own(path: Path) -> InputError:
+    """The refusal to replace a user's file at `path`."""
     return InputError(
         f"{path}: is not a file as frp-decomp wrote it, and would be lost; move it away, or write "
         "elsewhere"
@@ -99,19 +101,23 @@ def _inode(path: Path) -> tuple[int, int]:
 
 
 def encoded(text: str) -> bytes:
+    """`text` in UTF-8, with escapes for what that cannot hold."""
     return text.encode(errors="backslashreplace")
 
 
 def json_text(content: Any) -> str:
+    """`content` as the JSON files of a run have it."""
     return _json(content, "") + "\n"
 
 
 def write_text(path: Path, text: str) -> None:
+    """Replace the file at `path` with `text`, whole or not at all."""
     with replacing(path) as file:
         file.write(encoded(text))
 
 
 def write_arrays(file: IO[bytes], arrays: Mapping[str, Any], *, compress: bool = True) -> None:
+    """Write the named `arrays` to `file` as .npz, deflated if `compress`."""
     kind = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
     with zipfile.ZipFile(file, "w", kind, compresslevel=1) as archive:
         _add_arrays(archive, arrays)
@@ -136,10 +142,12 @@ def write_sample(file: IO[bytes], sample: Sample, case: Case) -> None:
 
 
 def read_json(path: Path) -> Any:
+    """The content of the file at `path`. Damage is an `InputError`."""
     return parse_json(read_text(path), str(path))
 
 
 def read_arrays(path: Path) -> dict[str, np.ndarray]:
+    """The arrays of the .npz at `path`, by name. Damage is an `InputError`."""
     with understanding(path), path.open("rb") as file, np.load(file) as archive:
         return dict(archive)
 

@@ -27,6 +27,7 @@ class OwnFiles:
         self._adopted: list[str] = []
 
     def has_record(self) -> bool:
+        """Whether the folder's record covers all the program's files in it."""
         return (self._record / _COMPLETE).is_file()
 
     def adopt(self, names: Iterable[str]) -> None:
@@ -66,6 +67,7 @@ class OwnFiles:
         return list(filter(self.owns, dict.fromkeys(names)))
 
     def require_replaceable(self, name: str) -> None:
+        """Refuse if a file of the user's has that `name`, or stands in place of its folder."""
         path = self.folder / name
         if files.is_taken(path) and not self.owns(name):
             if name in self._recorded() and files.is_plain_file(path):
@@ -97,10 +99,12 @@ class OwnFiles:
         _remove_first_part(path)
 
     def write_text(self, name: str, text: str) -> None:
+        """Write `text` to the file of that `name`, as in `writing`."""
         with self.writing(name) as file:
             file.write(files.encoded(text))
 
     def write_json(self, name: str, content: Any) -> None:
+        """Write `content` as JSON to the file of that `name`, as in `writing`."""
         self.write_text(name, files.json_text(content))
 
     def remove(self, entries: Iterable[str]) -> None:

@@ -43,12 +43,14 @@ def is_own(path: Path) -> bool:
 
 
 def require_replaceable(path: Path) -> None:
+    """Refuse if a file of the user's is at `path`, or stands in place of its folder."""
     if files.is_taken(path) and not is_own(path):
         raise files.not_own(path)
     files.require_parents(path)
 
 
 def write(path: Path, data: bytes) -> None:
+    """Seal `data`, and write it to `path` whole or not at all."""
     with files.replacing(path) as file:
         file.write(sealed(data))
 

@@ -53,6 +53,8 @@ def differences(planned: Identity, now: Identity) -> str:
 
 
 class SweepFolder:
+    """A sweep on disk: its plan, its tables, and a run folder for each point."""
+
     def __init__(self, path: Path) -> None:
         self.path, self.own = path, OwnFiles(path)
 
@@ -76,17 +78,21 @@ class SweepFolder:
             lock.release()
 
     def run(self, name: str) -> RunFolder:
+        """The folder of the run of that `name`."""
         return RunFolder(self.path / RUNS / name)
 
     def has_begun(self) -> bool:
+        """Whether the folder has a sweep's plan."""
         return (self.path / MANIFEST).exists()
 
     def refuse_foreign_files(self) -> None:
+        """Before a new sweep, which must not replace a user's files."""
         for name in (RUN_MANIFEST, TABLE, PLOT, RUNS):
             if files.is_taken(self.path / name):
                 raise InputError(f"{self.path}: holds no sweep, but has {name}; choose another")
 
     def read_plan(self) -> tuple[Axes, dict[str, Identity]]:
+        """(The options that are varied, what identifies each run by its name)."""
         path = self.path / MANIFEST
         manifest = files.read_json(path)
         with files.understanding(path):
@@ -120,6 +126,7 @@ class SweepFolder:
         return in_format_1(case, (run for run in runs if (run.path / RUN_MANIFEST).is_file()))
 
     def write_plan(self, axes: Axes, runs: dict[str, Identity]) -> None:
+        """Store the `axes` and `runs` that `read_plan` gives."""
         content = {"format_version": self.format_version(), "vary": axes, "runs": runs}
         self.claim(MANIFEST)
         self.own.write_json(MANIFEST, content)

@@ -65,14 +65,17 @@ def folder_name(point: Point) -> str:
 
 
 def flag(name: str) -> str:
+    """The option of that Python `name`, as the command line spells it."""
     return name.replace("_", "-")
 
 
 def shown(value: Any) -> str:
+    """An option's `value` as text."""
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def label(point: Point) -> str:
+    """The options of a `point`, for a message."""
     return ", ".join(f"{flag(name)}={shown(value)}" for name, value in point.items())
 
 

@@ -37,12 +37,14 @@ _FAINT = 0.35
 
 
 def save_plot(axes: Axes, rows: list[Row], planned: int, path: Path) -> None:
+    """Write to `path` the `chart` of the other arguments."""
     from frp_decomp.report.paper import save
 
     save(chart(axes, rows, planned), path)
 
 
 def chart(axes: Axes, rows: list[Row], planned: int) -> Chart:
+    """Of the table's `rows` along the `axes`, with a note if fewer runs than `planned` show."""
     option = next((name for name in axes if name != "seed"), "seed")
     others = [name for name in axes if name not in (option, "seed")]
     sets = list(grouped(rows, others).items())[:_MOST_SETS]

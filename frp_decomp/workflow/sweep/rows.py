@@ -16,4 +16,5 @@ def grouped(rows: Iterable[Row], columns: Sequence[str]) -> dict[tuple[Any, ...]
 
 
 def mean(rows: Sequence[Row], column: str) -> float:
+    """Of that `column` over the `rows`."""
     return math.fsum(row[column] for row in rows) / len(rows)

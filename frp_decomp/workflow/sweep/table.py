@@ -18,6 +18,8 @@ _ESTIMATES = {"mean": "per_day", "low": "per_day_low", "high": "per_day_high"}
 
 @dataclass(frozen=True)
 class Collected:
+    """The results of a sweep's runs that are finished so far."""
+
     axes: Axes
     rows: list[Row]
     finished: list[str]  # the runs' folders
