@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from frp_decomp.errors import FrpDecompError, InputError, SolverError
     from frp_decomp.io.loading import load_case
     from frp_decomp.io.samples.making import make_realizations, make_sample, make_scenarios
+    from frp_decomp.markets.context import MethodContext
+    from frp_decomp.markets.methods import Method, Plan
     from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
     from frp_decomp.markets.requirements import Requirements
     from frp_decomp.progress import Iteration, Progress
@@ -42,6 +44,8 @@ _HOMES = {
     "audit": "audit_run",
     "errors": "FrpDecompError InputError SolverError",
     "case.records": "Case",
+    "markets.context": "MethodContext",
+    "markets.methods": "Method Plan",
     "markets.outcomes": "DayAheadResult RealTimeResult Settlement",
     "markets.requirements": "Requirements",
     "progress": "Iteration Progress",

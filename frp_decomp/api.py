@@ -1,19 +1,21 @@
 """A whole study, and each stage alone. Under mpiexec, all ranks call one and get its result."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from frp_decomp._arrays import Bools
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.io.loading import load_case
 from frp_decomp.log import log_warnings
-from frp_decomp.markets.day_ahead import Purchase, clear
-from frp_decomp.markets.methods import band
+from frp_decomp.markets.built_in_methods import band
+from frp_decomp.markets.day_ahead import clear
+from frp_decomp.markets.methods import Method
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
+from frp_decomp.markets.purchase import Purchase, checked_fixing, checked_requirements
 from frp_decomp.markets.real_time import PieceStore, simulate
 from frp_decomp.markets.requirements import Requirements, from_served_net_load
 from frp_decomp.markets.settlement import settle_units
@@ -26,34 +28,60 @@ from frp_decomp.suc.state import SearchState, SucResult
 from frp_decomp.uncertainty.profile import day_ahead_conditions, mean_conditions
 from frp_decomp.uncertainty.sample import Sample
 from frp_decomp.workflow.computing import computing, on_root_only
+from frp_decomp.workflow.given import take_given
 from frp_decomp.workflow.heartbeat import PASS, Heartbeat
 from frp_decomp.workflow.opening import new_job
 from frp_decomp.workflow.pipeline import finish
 
+CaseLike = Case | str | os.PathLike[str]
+
 
 def run_study(
-    case: Case,
+    case: CaseLike,
     settings: Settings | None = None,
     *,
+    methods: Sequence[str | Method] | None = None,
+    scenarios: Sample | None = None,
+    realizations: Sample | None = None,
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> StudyResult:
-    """Compare the methods on a case. Under mpiexec, all ranks call this and get the result.
+    """Compare ways of buying FRP on a case. Under mpiexec, all ranks call this and get the result.
 
-    With `out`, the work is saved in that folder as it is done. A folder that holds a run is
-    refused, unless it is to be resumed or overwritten.
+    Args:
+        case: A `Case`, or a built-in name or a path for `load_case`.
+        settings: The options. Default: `Settings()`.
+        methods: Names of built-in methods and your own `Method`s, in place of `settings.methods`.
+            When resuming, your method's name stands for its stored plan.
+        scenarios: The sample of the stochastic pass, in place of the one that `settings` make.
+        realizations: The sample of real time, likewise.
+        out: A folder in which the work is saved as it is done. Without it, nothing is saved.
+        resume: Continue the run that `out` holds.
+        overwrite: Replace the run that `out` holds. With neither, such a folder is refused.
+        progress: Hears of the stages, the bounds and the warnings.
     """
-    folder, settings = None if out is None else Path(out), settings or Settings()
-    with new_job(case, settings, folder, progress, resume=resume, overwrite=overwrite) as job:
+    case, folder = _loaded(case), None if out is None else Path(out)
+    settings, given = take_given(case, settings or Settings(), methods, scenarios, realizations)
+    with new_job(
+        case, settings, folder, progress, resume=resume, overwrite=overwrite, given=given
+    ) as job:
         return finish(job)
 
 
 def solve_suc(
-    case: Case, scenarios: Sample, settings: Settings, *, progress: Progress | None = None
+    case: CaseLike, scenarios: Sample, settings: Settings, *, progress: Progress | None = None
 ) -> SucResult:
-    """The stochastic pass, in parallel."""
+    """The stochastic pass: one commitment for all scenarios, found in parallel.
+
+    Args:
+        case: A `Case`, or a built-in name or a path for `load_case`.
+        scenarios: The sample whose expected cost is minimised.
+        settings: The algorithm, its gap and its time limit, among others.
+        progress: Hears of the rounds, their bounds and the warnings.
+    """
+    case = _loaded(case)
     _require_fit("scenarios", scenarios, case, settings)
     with computing(settings) as world:
         grid, shown = Grid(case.system), Heartbeat(on_root_only(progress, world), world)
@@ -69,23 +97,36 @@ def solve_suc(
     return suc
 
 
-def suc_requirements(case: Case, suc: SucResult) -> Requirements:
-    """The steepest ramps of the served net load, over all scenarios."""
-    return from_served_net_load(suc.served_net_load, case.hours)
+def suc_requirements(case: CaseLike, suc: SucResult) -> Requirements:
+    """What `damc` buys: each hour's steepest ramps of the served net load, over all scenarios.
+
+    Args:
+        case: A `Case`, or a built-in name or a path for `load_case`.
+        suc: The stochastic pass of that case.
+    """
+    return from_served_net_load(suc.served_net_load, _loaded(case).hours)
 
 
 def band_requirements(
-    case: Case, scenarios: Sample, settings: Settings, *, level: float = 95
+    case: CaseLike, scenarios: Sample, settings: Settings, *, level: float = 95
 ) -> Requirements:
-    """The ramp to the edges of a confidence band, whose `level` is in percent."""
+    """What `damc-95` buys: the ramp from each hour's bid to the edges of the next hour's band.
+
+    Args:
+        case: A `Case`, or a built-in name or a path for `load_case`.
+        scenarios: The sample whose standard deviation gives the band's width.
+        settings: The bid factor and the intervals, among others.
+        level: The band's confidence, in percent.
+    """
     if not 0 < level < 100:
         raise InputError(f"level: must be between 0 and 100, not {level}")
+    case = _loaded(case)
     _require_fit("scenarios", scenarios, case, settings)
     return band(case, scenarios, settings, level)
 
 
 def clear_day_ahead(
-    case: Case,
+    case: CaseLike,
     settings: Settings,
     *,
     requirements: Requirements | None = None,
@@ -93,25 +134,23 @@ def clear_day_ahead(
     may_run: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> DayAheadResult:
-    """One day-ahead market. A unit is on where `must_run` is, and off where `may_run` is not.
+    """Commit, dispatch and price one day-ahead market.
 
-    Both are [unit, hour]. The same array for both fixes the commitment.
+    Args:
+        case: A `Case`, or a built-in name or a path for `load_case`.
+        settings: The market's gap and time limit and the bid factor, among others.
+        requirements: The FRP to buy. Without it, the market has no FRP.
+        must_run: [unit, hour], true where a thermal unit has to be on.
+        may_run: [unit, hour], false where it has to be off. The same array as `must_run` fixes the
+            commitment.
+        progress: Hears of the bounds of a long solve.
     """
-    if requirements is not None:
-        up, down = (np.asarray(mw, dtype=float) for mw in (requirements.up, requirements.down))
-        if not up.shape == down.shape == (case.hours,) or not np.isfinite([up, down]).all():
-            raise InputError(f"requirements: up and down each need {case.hours} finite values")
-        requirements = Requirements(up, down)
-    purchase, conditions = Purchase(requirements), day_ahead_conditions(case, settings)
-    if must_run is not None or may_run is not None:
-        floor = _statuses("must_run", must_run, case, default=False)
-        ceiling = _statuses("may_run", may_run, case, default=True)
-        if (floor > ceiling).any():
-            unit, hour = np.argwhere(floor > ceiling)[0]
-            raise InputError(
-                f"may_run: forbids {case.unit_names[unit]!r} in hour {hour + 1}, where it must run"
-            )
-        purchase = Purchase(requirements, floor, ceiling)
+    case = _loaded(case)
+    purchase = Purchase(
+        None if requirements is None else checked_requirements(requirements, case),
+        *checked_fixing(must_run, may_run, case, strict=False),
+    )
+    conditions = day_ahead_conditions(case, settings)
     with computing(settings) as world:
         shown = Heartbeat(on_root_only(progress, world), world)
 
@@ -125,14 +164,23 @@ def clear_day_ahead(
 
 
 def simulate_real_time(
-    case: Case,
+    case: CaseLike,
     day_ahead: DayAheadResult,
     realizations: Sample,
     settings: Settings,
     *,
     progress: Progress | None = None,
 ) -> RealTimeResult:
-    """The rolling market under the day-ahead commitment, in parallel over realizations."""
+    """The rolling real-time market, in parallel over realizations.
+
+    Args:
+        case: A `Case`, or a built-in name or a path for `load_case`.
+        day_ahead: The market whose commitment and storage levels real time follows.
+        realizations: The days to simulate.
+        settings: The intervals and the mean profile, among others.
+        progress: Hears how many days are done.
+    """
+    case = _loaded(case)
     _require_fit("realizations", realizations, case, settings)
     grid, mean = Grid(case.system), mean_conditions(case, settings)
     with computing(settings) as world:
@@ -140,22 +188,19 @@ def simulate_real_time(
         return simulate(grid, [day_ahead], realizations, mean, world, shown, PieceStore())[0]
 
 
-def settle(case: Case, day_ahead: DayAheadResult, real_time: RealTimeResult) -> Settlement:
-    """Each unit's payments and cost in each realization."""
-    return settle_units(Grid(case.system), day_ahead, real_time)
+def settle(case: CaseLike, day_ahead: DayAheadResult, real_time: RealTimeResult) -> Settlement:
+    """Each unit's payments and cost in each realization.
+
+    Args:
+        case: A `Case`, or a built-in name or a path for `load_case`.
+        day_ahead: The day-ahead market.
+        real_time: The realizations that were simulated under it.
+    """
+    return settle_units(Grid(_loaded(case).system), day_ahead, real_time)
 
 
-def _statuses(name: str, values: ArrayLike | None, case: Case, *, default: bool) -> Bools:
-    shape = (len(case.unit_names), case.hours)
-    try:
-        statuses = np.full(shape, default) if values is None else np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name}: must be an array of 0 and 1, of the shape {shape}") from None
-    if statuses.shape != shape:
-        raise InputError(f"{name}: has the shape {statuses.shape}, not {shape}")
-    if not np.isfinite(statuses).all():
-        raise InputError(f"{name}: has a value that is not finite")
-    return statuses > 0.5
+def _loaded(case: CaseLike) -> Case:
+    return case if isinstance(case, Case) else load_case(case)
 
 
 def _require_fit(name: str, sample: Sample, case: Case, settings: Settings) -> None:

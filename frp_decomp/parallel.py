@@ -44,10 +44,12 @@ class Mailbox:
             self.sent += 1
 
     def poll(self) -> None:
+        """On rank 0, read the messages that have come."""
         while self._communicator and self._is_root and self._communicator.iprobe():
             self._receive()
 
     def close(self, sent_by_all: int) -> None:
+        """Wait until rank 0 has read all `sent_by_all` messages."""
         while self._is_root and self._received < sent_by_all:
             self._receive()
         for request in self._requests:
@@ -60,7 +62,10 @@ class Mailbox:
 
 
 class World:
-    """A group of ranks. All call each method together, but `share`, `repeating` and `abort`."""
+    """A group of ranks.
+
+    All call each method together, but `share`, `repeating`, `alone` and `abort`.
+    """
 
     def __init__(self, communicator: Any = None) -> None:
         self.communicator = communicator
@@ -74,6 +79,7 @@ class World:
 
     @property
     def is_root(self) -> bool:
+        """Whether this is rank 0."""
         return self.rank == 0
 
     def share(self, items: Sequence[Item]) -> Sequence[Item]:
@@ -148,6 +154,11 @@ class World:
             self._raise_together(refusal_of_rank)
         return value
 
+    def refuse(self, refusal: InputError) -> NoReturn:
+        """Raise a `refusal` that all ranks know of, so that `ending_together` lets it pass."""
+        self._shared_refusal = refusal
+        raise refusal
+
     def sum_by_group(self, terms: Sequence[tuple[int, Floats]], groups: int, size: int) -> Floats:
         """Add up all ranks' (group, vector) terms into [group, size].
 
@@ -174,6 +185,20 @@ class World:
         communicator = self.communicator.Split(color=int(member), key=self.rank)
         yield World(communicator) if member else None
         communicator.Free()
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """For a user's code on one rank: the stages that it calls wait for no other rank."""
+        if self.communicator is None:
+            _alone.append(World())
+        else:
+            from mpi4py import MPI
+
+            _alone.append(World(MPI.COMM_SELF))
+        try:
+            yield
+        finally:
+            _alone.pop()
 
     @contextmanager
     def ending_together(self) -> Iterator[None]:
@@ -204,8 +229,7 @@ class World:
 
     def _raise_together(self, refusal: InputError | None) -> None:
         if refusal:
-            self._shared_refusal = refusal
-            raise refusal
+            self.refuse(refusal)
 
     @contextmanager
     def _booking(self, activity: str, kind: str) -> Iterator[None]:
@@ -232,8 +256,21 @@ def _attempt(function: Callable[[], Any]) -> tuple[Any, InputError | None]:
         return None, error
 
 
-@functools.cache
+_alone: list[World] = []  # while `World.alone` lasts, the innermost last
+
+
 def get_world() -> World:
+    """The ranks that make the present call together."""
+    return _alone[-1] if _alone else _all_ranks()
+
+
+def is_alone() -> bool:
+    """Whether the present call is made inside `World.alone`."""
+    return bool(_alone)
+
+
+@functools.cache
+def _all_ranks() -> World:
     try:
         if is_typed_in_slurm_shell():
             raise ImportError  # MPI would wait for the step's other tasks, whose shells have ended

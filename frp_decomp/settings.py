@@ -1,31 +1,28 @@
 """Every option of a study, under the one name it has in Python, in study files and as a flag."""
 
 import difflib
-import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from frp_decomp.errors import InputError
+from frp_decomp.method_names import (
+    ALL,
+    PAPERS_METHODS,
+    choices_of,
+    fault_of_own_name,
+    needs_suc,
+    unknown_method,
+)
+from frp_decomp.method_names import METHOD_DESCRIPTIONS as METHOD_DESCRIPTIONS
+from frp_decomp.method_names import band_level as band_level
 
-_NAMED_METHODS = ("damc", "damc-nf", "damc-wo", "damc-capped", "damc-given", "suc")
-_PAPERS_METHODS = ("damc", "damc-nf", "damc-95", "damc-wo")
-_BAND_METHOD = re.compile(r"damc-([0-9]{1,2}(?:\.[0-9]{1,6})?)")
-
-
-def band_level(method: str) -> float | None:
-    """The confidence level, in percent, of a method such as `damc-95`; None for the others."""
-    match = _BAND_METHOD.fullmatch(method)
-    return float(match[1]) if match else None
-
-
-def needs_suc(method: str) -> bool:
-    return method in ("damc", "damc-nf", "damc-capped", "suc")
-
-
-def all_methods(*, with_given: bool) -> tuple[str, ...]:
-    return (*_PAPERS_METHODS, "damc-capped", *["damc-given"] * with_given, "suc")
+# Before the name of a user's method, where only text can be given: its plan is in the run folder.
+OWN = "own:"
+# In place of the file of a sample that was given as an object.
+GIVEN_SAMPLE = Path("<Sample>")
 
 
 class OptionError(InputError):
@@ -40,7 +37,10 @@ class OptionError(InputError):
 
 
 class Settings(BaseModel):
-    """The options of a study. A value out of range raises `InputError`."""
+    """The options of a study, as keywords. A value out of range raises `InputError`.
+
+    They are the command line's, with underscores. `Settings.model_fields` describes each.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -99,7 +99,7 @@ class Settings(BaseModel):
         description="Fresh samples solved to bound the commitment's gap to the true optimum.",
     )
     methods: tuple[str, ...] = Field(
-        default=_PAPERS_METHODS,
+        default=PAPERS_METHODS,
         min_length=1,
         description="Ways of buying FRP, comma-separated, or all.",
     )
@@ -136,27 +136,47 @@ class Settings(BaseModel):
     @field_validator("methods", mode="before")
     @classmethod
     def _split_methods(cls, value: Any) -> Any:
-        return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+        listed = value if isinstance(value, list | tuple) else [value]
+        if any(hasattr(method, "plan") for method in listed):
+            raise ValueError("takes names only; give a Method to run_study, as methods=[...]")
+        return split_methods(value)
 
     @field_validator("methods")
     @classmethod
     def _known_methods(cls, methods: tuple[str, ...]) -> tuple[str, ...]:
-        if "all" in methods:
+        if ALL in methods:
             if len(methods) > 1:
                 raise ValueError("'all' stands alone")
             return methods
+        seen: set[str] = set()
         for method in methods:
-            if method not in _NAMED_METHODS and not band_level(method):
-                raise ValueError(
-                    f"{method!r} is none of {', '.join(_NAMED_METHODS)} or damc-P, "
-                    "with P a confidence level between 0 and 100"
-                )
-            if methods.count(method) > 1:
-                raise ValueError(f"{method!r} is listed twice")
-        return methods
+            name = method.removeprefix(OWN)
+            if name == method and choices_of(method) is None:
+                raise ValueError(unknown_method(method))
+            if name != method and (fault := fault_of_own_name(name)):
+                raise ValueError(f"the name {name!r} {fault}")
+            if name.lower() in seen:
+                raise ValueError(f"{name!r} is listed twice, in capitals or not")
+            seen.add(name.lower())
+        return tuple(method.removeprefix(OWN) for method in methods)
+
+
+def split_methods(methods: Any) -> Any:
+    """`methods` as a list, if they are names with commas between them."""
+    return [name.strip() for name in methods.split(",")] if isinstance(methods, str) else methods
+
+
+def settings_from(options: Mapping[str, Any], own_methods: Collection[str]) -> Settings:
+    """`Settings` of the `options`, whose methods may also be those named in `own_methods`."""
+    methods = split_methods(options.get("methods"))
+    if not own_methods or not isinstance(methods, list | tuple):
+        return Settings(**options)
+    marked = [OWN + m if isinstance(m, str) and m in own_methods else m for m in methods]
+    return Settings(**{**options, "methods": marked})
 
 
 def has_stochastic_pass(settings: Settings) -> bool:
+    """Whether a study of those `settings` runs the pass, whatever a user's methods ask for."""
     return settings.replications > 0 or any(map(needs_suc, settings.methods))
 
 

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -15,9 +15,10 @@ from frp_decomp.formulation.problem import Problem
 from frp_decomp.formulation.ramping import RampingProducts
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
+from frp_decomp.markets.constraints import add_constraints
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.pricing import Pricing
-from frp_decomp.markets.requirements import Requirements
+from frp_decomp.markets.purchase import Purchase
 from frp_decomp.mip.improving import Improvement, Standing
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.solver import Report, uses_highs
@@ -31,32 +32,19 @@ _LEAST_MERGED_GAP, _MARGIN = 0.2, 0.999  # as shares of a gap
 _MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixed commitment
 
 
-@dataclass(frozen=True)
-class Purchase:
-    """What a method asks of the market."""
+class NoSchedule(SolverError):
+    """The search for a day-ahead commitment ended without one."""
 
-    requirements: Requirements | None = None
-    must_run: Bools | None = None  # [unit, hour], (56)
-    may_run: Bools | None = None  # [unit, hour]
 
-    @property
-    def fixing(self) -> tuple[Bools, Bools] | None:
-        """(must be on, may be on), each [unit, hour]."""
-        if self.must_run is None:
-            return None
-        return self.must_run, np.ones_like(self.must_run) if self.may_run is None else self.may_run
+class Clearing(NamedTuple):
+    """A cleared market, with the shadow prices of a user's constraints."""
 
-    @property
-    def fixes_all(self) -> bool:
-        return self.fixing is not None and np.array_equal(*self.fixing)
-
-    @property
-    def labels(self) -> list[bytes] | None:
-        """Equal for units that are fixed alike."""
-        return self.fixing and [unit.tobytes() for unit in np.hstack(self.fixing)]
+    market: DayAheadResult
+    constraint_price: Floats  # [row], $ more for each unit by which its bounds rise
 
 
 def market_gap(settings: Settings) -> float:
+    """The relative gap to which those `settings` have a market solved."""
     return min(settings.gap, _DEFAULT_GAP) if settings.market_gap is None else settings.market_gap
 
 
@@ -67,7 +55,17 @@ def clear(
     settings: Settings,
     report: Report = lambda *_: None,
 ) -> DayAheadResult:
-    """Clear the market for the hourly `conditions` of `grid.injectors`.
+    """The market alone of `clearing`, which has the same arguments."""
+    return clearing(grid, conditions, purchase, settings, report).market
+
+
+def clearing(
+    grid: Grid, conditions: Floats, purchase: Purchase, settings: Settings, report: Report
+) -> Clearing:
+    """Commit, dispatch and price `grid` hour by hour, buying the `purchase`.
+
+    `conditions` are [row, hour], MW: each bus's bid-in demand, each renewable's forecast, then each
+    one's minimum. `settings` say when the search may stop, and `report` is told its bounds.
 
     The search begins with identical units merged, and goes on with single ones if those cannot do
     what the merged ones did.
@@ -105,11 +103,13 @@ def clear(
             "day-ahead schedule at these rates keeps every level between 0 and its maximum"
         )
     if standing.is_on is None:
-        raise SolverError("the solver found no commitment for the day-ahead market")
+        raise NoSchedule("the solver found no commitment for the day-ahead market")
     return market.price(standing.is_on, standing.bound)
 
 
 class _Market:
+    """The market's model, with the units of `classes`: single ones, or identical ones merged."""
+
     def __init__(
         self,
         grid: Grid,
@@ -133,6 +133,10 @@ class _Market:
             required = np.array([requirements.up, requirements.down])
             self.products = RampingProducts(self.scenario, required)
             cost.append(self.products.penalty())
+        self.own_rows: list[Any] = []
+        self.own_scale = np.ones(0)
+        if own := purchase.constraints:
+            self.own_rows, self.own_scale = add_constraints(own, self.balance, classes)
         model.objective = pyo.Objective(expr=pyo.quicksum(cost))
         self.problem = Problem(model, [self.balance], settings, classes)
         if fixing := purchase.fixing:
@@ -151,11 +155,12 @@ class _Market:
             if problem.lp.highs.getNumRow() == rows:
                 return outcome
 
-    def price(self, is_on: Bools, bound: float) -> DayAheadResult:
+    def price(self, is_on: Bools, bound: float) -> Clearing:
+        """The schedule and prices under `is_on`, with the gap to the search's lower `bound`."""
         grid, balance, injectors = self.grid, self.balance, self.grid.injectors
         pricing = Pricing(self.problem, self.scenario, self.products)
         outcome = pricing.schedule(is_on, self.dispatch)
-        prices = pricing.prices()
+        prices = pricing.prices(self.own_rows)
         self.problem.matrix.load(outcome.values)
         output, slack = balance.output() * is_on, balance.slack()
         slack[np.abs(slack) < _ROUNDING] = 0
@@ -165,7 +170,7 @@ class _Market:
         awards = np.zeros((2, grid.fleet.size + grid.stores.size, grid.hours))
         if products := self.products:
             required, awards, shortfall = products.required, products.awards(), products.shortfall()
-        return DayAheadResult(
+        market = DayAheadResult(
             cost=outcome.objective,
             gap=max(relative_gap(bound, outcome.objective), 0.0),
             commitment=is_on,
@@ -190,3 +195,4 @@ class _Market:
             _line_price=prices.line,
             _network_rows=grid.network.rows,
         )
+        return Clearing(market, prices.own / self.own_scale)

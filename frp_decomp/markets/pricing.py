@@ -19,16 +19,17 @@ _SAME_COST = 1e-9  # as a share
 
 
 class Prices(NamedTuple):
-    """Each is [..., hour], $/MWh."""
+    """A market's prices. All but the last are [..., hour], $/MWh."""
 
     lmp: Floats  # [bus]
     line: Floats  # [network row]
     frp: Floats  # [direction]
     reserve: Floats  # [reserve]
+    own: Floats  # [row], of a user's constraints; all from one optimal dual solution
 
 
 class Pricing:
-    """Call `schedule`, then `prices`."""
+    """The pricing run of a market whose commitment is known. Call `schedule`, then `prices`."""
 
     def __init__(
         self, problem: Problem, scenario: DispatchBlock, frp: RampingProducts | None
@@ -52,7 +53,8 @@ class Pricing:
         self._fix_modes(outcome)
         return outcome
 
-    def prices(self) -> Prices:
+    def prices(self, own_rows: list[Any]) -> Prices:
+        """Of the schedule. `own_rows` are a user's constraints, as the model has them."""
         grid, problem = self._grid, self._problem
         values = _found(problem.complete()).values
         while self._balance.monitor_full_lines(self._matrix.reader(values)):
@@ -62,6 +64,7 @@ class Pricing:
         load, frp = np.maximum(self._balance.net_load, 0), np.zeros((2, grid.hours))
         rows, shifts = [], []
         with Margins(Optimum(self._highs)) as margins:
+            own_duals = margins.duals[0][self._matrix.rows(own_rows)]
             for h in range(grid.hours):
                 constraints, own = self._balance.load_rows(h)
                 factors = grid.site_factors[own, : grid.buses]
@@ -75,7 +78,7 @@ class Pricing:
                 if self._frp:
                     frp = self._savings(beyond, self._frp.rows)
                 reserve = self._savings(beyond, self._scenario.reserves.requirements)
-        return Prices(lmp, line, frp, reserve * (grid.reserves.amount > 0))
+        return Prices(lmp, line, frp, reserve * (grid.reserves.amount > 0), own_duals)
 
     def _savings(self, margins: Margins, requirements: list[Any]) -> Floats:
         """[product, hour]: what one MW less of each requirement saves."""

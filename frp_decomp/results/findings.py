@@ -1,6 +1,6 @@
 """Plain sentences on what the statistics show, on what they cannot, and on penalty prices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ from frp_decomp._version import RULES
 from frp_decomp.case.records import Case
 from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
-from frp_decomp.settings import Settings
+from frp_decomp.markets.purchase import Purchase
+from frp_decomp.method_names import yardstick_among
+from frp_decomp.settings import GIVEN_SAMPLE, Settings
 from frp_decomp.suc.state import SucResult
 
 _NAMES = {
@@ -18,7 +20,6 @@ _NAMES = {
     "uplift_usd": "Uplift",
     "shed_mwh": "Shed energy",
 }
-_YARDSTICK = "suc"  # no operator could run it, so it is not ranked
 LEAST_SLACK = 1e-6  # MW; less is the solver's rounding
 _FEW_DAYS = 20
 _FEW_EVENTS = 5
@@ -42,7 +43,7 @@ def _ranking(statistics: dict[str, Any], measure: str, words: HorizonWords) -> s
     }
     if set(verdicts.values()) == {"identical"}:
         return f"the same for all methods on every {words.realization}."
-    ranked = [method for method in means if method != _YARDSTICK or len(means) == 2]
+    ranked, yardstick = ranked_among(list(means)), yardstick_among(means)
     best = min(ranked, key=means.__getitem__)
     against = {method: verdicts[frozenset((best, method))] for method in means if method != best}
     tied = [method for method in ranked if against.get(method, "identical") == "identical"]
@@ -60,12 +61,18 @@ def _ranking(statistics: dict[str, Any], measure: str, words: HorizonWords) -> s
             if against.get(method) in kinds
         ]
         text += f" {opening}: {_listed(others)}." if others else ""
-    if _YARDSTICK in means and _YARDSTICK not in ranked:
-        excess, verdict = means[_YARDSTICK] - means[best], against[_YARDSTICK]
+    if yardstick and yardstick not in ranked:
+        excess, verdict = means[yardstick] - means[best], against[yardstick]
         where = f"{_amount(abs(excess), measure)} {'higher' if excess > 0 else 'lower'}"
         where += ", which is within the noise" * (verdict == "within noise")
-        text += f" The yardstick {_YARDSTICK} is {'the same' if verdict == 'identical' else where}."
+        text += f" The yardstick {yardstick} is {'the same' if verdict == 'identical' else where}."
     return text
+
+
+def ranked_among(methods: list[str]) -> list[str]:
+    """The `methods` that may be called the best. The yardstick is one only against one other."""
+    yardstick = yardstick_among(methods)
+    return [method for method in methods if method != yardstick or len(methods) == 2]
 
 
 def cautions(statistics: dict[str, Any], settings: Settings, hours: int = 24) -> list[str]:
@@ -92,8 +99,9 @@ def cautions(statistics: dict[str, Any], settings: Settings, hours: int = 24) ->
             f"out shedding on up to {100 * chance:.2g}% of {day}s, which those intervals leave out."
         )
     if settings.realization_file:
+        origin = "that were given" if settings.realization_file == GIVEN_SAMPLE else "of the file"
         said.append(
-            "The intervals take the realizations of the file for independent, equally likely "
+            f"The intervals take the realizations {origin} for independent, equally likely "
             f"{'days' if hours == 24 else 'draws'}."
         )
     elif settings.errors == "history":
@@ -104,7 +112,19 @@ def cautions(statistics: dict[str, Any], settings: Settings, hours: int = 24) ->
     return said
 
 
+def day_ahead_only(purchases: Mapping[str, Purchase]) -> list[str]:
+    """A caution if any of a user's `purchases`, by method, constrains an output."""
+    methods = [name for name, own in purchases.items() if own.constraints and own.constraints.on_mw]
+    if not methods:
+        return []
+    return [
+        f"The constraints of {_listed(methods)} hold day-ahead only. Real time keeps that market's "
+        "commitment, but may dispatch the units beyond them."
+    ]
+
+
 def true_gap(replications: dict[str, Any]) -> str:
+    """A sentence on the summary's `replications`."""
     limit, mean, unproved = (
         _amount(replications[key], key)
         for key in ("gap_limit_usd", "mean_gap_usd", "mean_unproved_usd")

@@ -17,6 +17,7 @@ from frp_decomp.results.stored.folder import (
     CASE,
     MANIFEST,
     PIECES,
+    PLANS,
     SAMPLES,
     STAGE_FILES,
     STUDY,
@@ -24,6 +25,7 @@ from frp_decomp.results.stored.folder import (
     SUMMARY,
     RunFolder,
     files_from,
+    plan_file,
     study_text,
 )
 from frp_decomp.results.stored.inputs import Inputs
@@ -33,6 +35,11 @@ from frp_decomp.workflow.outputs import outputs
 _SAMPLE_FILES = [f"{name}.npz" for name in SAMPLES]
 # A user's file under one of these names would pass for a finished stage.
 _SUMMARIES = [names[0] for names in STAGE_FILES.values()]
+
+
+def _from_the_pass_on(plans: list[str]) -> list[str]:
+    """In the order of removal: after a kill, no market lacks its plan, and no plan its pass."""
+    return list(dict.fromkeys([*files_from("day_ahead"), *plans, *files_from("suc")]))
 
 
 @contextmanager
@@ -70,7 +77,7 @@ class Claim:
 
     def begin(self, manifest: dict[str, Any], *, overwrite: bool) -> None:
         """For a new run, in place of any that the folder holds."""
-        run, earlier = self.run, [*files_from("suc"), "checkpoint", *_SAMPLE_FILES]
+        run, earlier = self.run, [*_from_the_pass_on([PLANS]), "checkpoint", *_SAMPLE_FILES]
         written = outputs(run, self.inputs.settings, "suc", "real_time")
         written += outputs(run, self.inputs.settings, "suc", self.last_stage)
         if not files.is_taken(run.path / MANIFEST):
@@ -91,6 +98,8 @@ class Claim:
         """For the run that the folder holds, under a new manifest. Returns any warnings."""
         run, texts, warnings = self.run, self._texts(manifest), []
         discarded = files_from(redo_from) if redo_from else []
+        if redo_from == "suc":
+            discarded = _from_the_pass_on([plan_file(name) for name in run.plans_after_suc()])
         discarded += ["realizations.npz"] * new_realizations
         # The run's own study file is how a user names the run, and has to follow its options.
         # So it may be an input, unlike any other file that changes.

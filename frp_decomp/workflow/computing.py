@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from frp_decomp._highs import thread_pool
 from frp_decomp.mip.solver import require_solver
-from frp_decomp.parallel import World, get_world, require_matching_launcher
+from frp_decomp.parallel import World, get_world, is_alone, require_matching_launcher
 from frp_decomp.progress import Progress
 from frp_decomp.settings import Settings
 
@@ -16,6 +16,10 @@ from frp_decomp.settings import Settings
 def computing(settings: Settings) -> Iterator[World]:
     """The ranks, with their threads limited, and a failure on one ending all."""
     world = get_world()
+    if is_alone():  # a user's rule calls a stage, and the study's threads stay as they are
+        require_solver(settings)
+        yield world
+        return
     require_matching_launcher(world)
     # One BLAS thread: more would compete with other ranks, and reorder sums.
     with world.ending_together(), threadpool_limits(1), thread_pool(settings.threads):
@@ -24,4 +28,5 @@ def computing(settings: Settings) -> Iterator[World]:
 
 
 def on_root_only(progress: Progress | None, world: World) -> Progress:
+    """`progress` on rank 0 of the `world`, and a silent one elsewhere."""
     return progress if progress and world.is_root else Progress()

@@ -2,20 +2,24 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from frp_decomp import task_log
-from frp_decomp.errors import FrpDecompError
+from frp_decomp.errors import FrpDecompError, InputError
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.log import log_warnings
-from frp_decomp.markets.methods import clear_method
+from frp_decomp.markets.context import MethodContext
+from frp_decomp.markets.methods import Method
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
+from frp_decomp.markets.planning import clear_method
+from frp_decomp.markets.purchase import Purchase
 from frp_decomp.markets.real_time import simulate
 from frp_decomp.markets.settlement import settle_units
+from frp_decomp.method_names import own_among
 from frp_decomp.mip.solver import Report
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
@@ -30,15 +34,29 @@ from frp_decomp.suc.solve import run_suc
 from frp_decomp.suc.state import Replication, SearchState, SucResult
 from frp_decomp.uncertainty.profile import mean_conditions
 from frp_decomp.workflow.heartbeat import PASS, Heartbeat
+from frp_decomp.workflow.own_plans import Planner
 
 Markets = dict[str, DayAheadResult]
 
 
 class Job:
+    """One start of the program on a study. All ranks of `world` call each stage together.
+
+    `started` is a reading of `time.perf_counter`, and `rules` are the user's methods, by name.
+    """
+
     def __init__(
-        self, inputs: Inputs, store: RunStore, world: World, progress: Progress, started: float
+        self,
+        inputs: Inputs,
+        store: RunStore,
+        world: World,
+        progress: Progress,
+        started: float,
+        rules: Mapping[str, Method] | None = None,
     ) -> None:
-        self.inputs, self.store, self.world = inputs, store, world
+        self.inputs, self.store, self.world, self._rules = inputs, store, world, rules or {}
+        self._suc: SucResult | None = None
+        self._own_purchases: dict[str, Purchase] | None = None
         self.progress = Heartbeat(progress, world)
         self.case, self.settings = inputs.case, inputs.settings
         self.grid = Grid(inputs.case.system)
@@ -63,7 +81,9 @@ class Job:
         return result
 
     def stochastic_pass(self, *, always: bool = False) -> SucResult | None:
-        """None if no method needs it, and it has not been run."""
+        """None if it has not been run, and no built-in method needs it, unless `always`."""
+        if self._suc is not None:
+            return self._suc
         suc = self.world.on_root(self.store.suc)
         if suc is None and (always or has_stochastic_pass(self.settings)):
             sample = self.inputs.scenarios
@@ -81,7 +101,33 @@ class Job:
         if suc:
             self._warn(*stage_warnings.of_suc(suc))
             self._replicate(suc)
+        self._suc = suc
         return suc
+
+    def own_purchases(self) -> dict[str, Purchase]:
+        """What the user's methods ask of the market, by name. One that reads the pass runs it."""
+        if self._own_purchases is not None:
+            return self._own_purchases
+
+        def stochastic_pass() -> SucResult:
+            nonlocal start
+            asked_at, suc = time.perf_counter(), self.stochastic_pass(always=True)
+            start += time.perf_counter() - asked_at  # the pass books its own time
+            assert suc is not None
+            return suc
+
+        names = own_among(self.settings.methods)
+        # A faulty rule shows at once, unless the pass that would come before it is then kept.
+        if names and self.store.can_resume:
+            self.stochastic_pass()
+        if self._rules:
+            self.progress.stage(f"Plans: {', '.join(self._rules)}")
+        start = time.perf_counter()
+        planner = Planner(self.inputs, self._rules, self.store, self.world, stochastic_pass)
+        self._own_purchases = {name: planner.plan(name).purchase for name in names}
+        if self._rules:
+            self._seconds["plans"] = time.perf_counter() - start
+        return self._own_purchases
 
     def _advice(self) -> str | None:
         """For a pass that lasts."""
@@ -125,21 +171,27 @@ class Job:
 
     def day_ahead(self, suc: SucResult | None) -> Markets:
         """Each market is one serial solve; ranks take different methods."""
-        methods, store = self.settings.methods, self.store
+        methods, store, own = self.settings.methods, self.store, self.own_purchases()
+        context = MethodContext(self.case, self.settings, self.inputs.scenarios, suc)
         markets = self.world.on_root(lambda: {method: store.market(method) for method in methods})
 
-        def clear(method: str, report: Report) -> tuple[DayAheadResult, float]:
-            start, sample = time.perf_counter(), self.inputs.scenarios
-            market = clear_method(method, self.case, sample, suc, self.settings, report)
-            store.save_market(method, market)
+        def clear(method: str, report: Report) -> tuple[DayAheadResult, float] | InputError:
+            start = time.perf_counter()
+            try:
+                market, constraint_price = clear_method(method, own.get(method), context, report)
+            except InputError as refusal:  # for all ranks to raise, once the others are saved
+                return refusal
+            store.save_market(method, market, constraint_price)
             return market, round(time.perf_counter() - start, 3)
 
         if missing := [method for method in methods if markets[method] is None]:
             with self._stage("day_ahead", f"Day-ahead market: {', '.join(missing)}"):
                 named = {f"market {method}": method for method in missing}
                 timed = self.progress.map("day_ahead", clear, named)
-            for method, (result_of_method, seconds) in zip(missing, timed, strict=True):
-                markets[method], self._market_seconds[method] = result_of_method, seconds
+            for method, outcome in zip(missing, timed, strict=True):
+                if isinstance(outcome, InputError):
+                    self.world.refuse(outcome)
+                markets[method], self._market_seconds[method] = outcome
         cleared = {method: market for method, market in markets.items() if market}
         for method, market in cleared.items():
             self._warn(*stage_warnings.of_market(self.case, method, market, self.settings))
@@ -149,6 +201,7 @@ class Job:
         return cleared
 
     def real_time(self, markets: Markets) -> dict[str, RealTimeResult]:
+        """Every realization under each of the `markets`, by method."""
         sample, mean = self.inputs.realizations, mean_conditions(self.case, self.settings)
         cleared = list(markets.values())
         with self._stage("real_time", f"Real time, {len(sample)} realizations of each method"):
@@ -166,6 +219,7 @@ class Job:
                 totals |= summary.of_days(days[method], settlements[method])
             found = statistics.of_settlements(settlements, self.settings, self.case.hours)
             found["cautions"] += findings.prices_at_a_kink(self.case, days)
+            found["cautions"] += findings.day_ahead_only(self.own_purchases())
             result.summary["statistics"] = found
             self.world.on_root(lambda: self.store.save_details(result))
         result.summary.update(self._resources())
@@ -192,6 +246,7 @@ class Job:
             self._warn(warning)
 
     def result(self, suc: SucResult | None, markets: Markets, **later: Any) -> StudyResult:
+        """Of the pass `suc` and the `markets`, with the fields of any `later` stages."""
         methods = {method: summary.of_market(market) for method, market in markets.items()}
         return StudyResult(
             case=self.case,
@@ -203,6 +258,8 @@ class Job:
         )
 
     def summary(self, suc: SucResult | None) -> dict[str, Any]:
+        """The study's summary as it stands after the pass `suc`."""
+        own = {name: self.inputs.own_methods[name] for name in own_among(self.settings.methods)}
         return {
             "format_version": FORMAT_VERSION,  # run.json has the one that the run began in
             "case": self.case.name,
@@ -211,7 +268,7 @@ class Job:
             **self._resources(),
             **summary.of_suc(self.case, suc),
             "replications": self._replications,
-        }
+        } | ({"own_methods": own} if own else {})
 
     def _resources(self) -> dict[str, Any]:
         booked = {activity: dict(seconds) for activity, seconds in self.world.seconds.items()}

@@ -1,7 +1,7 @@
 """Opening a job: from a case and settings, or from what a run folder holds."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -27,10 +27,12 @@ from frp_decomp.results.stored.inputs import (
 )
 from frp_decomp.results.stored.stopping_rules import in_force, stricter
 from frp_decomp.results.stored.store import RunStore
-from frp_decomp.settings import Settings, has_stochastic_pass
+from frp_decomp.settings import Settings, has_stochastic_pass, settings_from
 from frp_decomp.workflow.claim import Claim, locked
 from frp_decomp.workflow.computing import computing, on_root_only
+from frp_decomp.workflow.given import Given
 from frp_decomp.workflow.job import Job
+from frp_decomp.workflow.own_plans import require_plans, require_rules
 from frp_decomp.workflow.resuming import plan_resumption
 
 
@@ -44,41 +46,60 @@ def new_job(
     resume: bool,
     overwrite: bool,
     last_stage: str = "real_time",
+    given: Given | None = None,
 ) -> Iterator[Job]:
-    """From a case and settings. `last_stage` tells which files the job is going to write."""
+    """From the arguments of `run_study`. `last_stage` tells which files the job will write."""
     if resume and overwrite:
         raise InputError("--resume and --overwrite contradict each other; give one")
     if (resume or overwrite) and out is None:
         raise InputError(f"--{'resume' if resume else 'overwrite'} needs --out, the run's folder")
-    started = time.perf_counter()
+    started, own = time.perf_counter(), given or Given()
     with computing(settings) as world, ExitStack() as held:
         store = RunStore() if out is None else RunFolder(out)
 
         def begin() -> Inputs:
-            inputs = gather_inputs(
-                as_begun(case, RunFolder(out)) if out and resume else case, settings
+            if not (out and resume and files.is_taken(out / MANIFEST)):
+                require_rules(settings, own.rules)
+            begun = as_begun(case, RunFolder(out)) if out and resume else case
+            inputs = gather_inputs(begun, settings, own.scenarios, own.realizations)
+            inputs = replace(
+                inputs,
+                warnings=inputs.warnings + own.warnings,
+                own_methods={name: rule.description for name, rule in own.rules.items()},
             )
             if not isinstance(store, RunFolder):
                 return inputs
             held.enter_context(locked(store.path))
             claim = Claim(store, inputs, _input_files(case, settings), last_stage)
             if resume and (store.path / MANIFEST).exists():
-                return _resume(claim, world, shown)
+                return _resume(claim, own.rules, world, shown)
             claim.begin(describe(inputs) | {"jobs": [_job(settings, world)]}, overwrite=overwrite)
             return inputs
 
         shown = on_root_only(progress, world)
-        yield Job(world.on_root(begin), store, world, shown, started)
+        yield Job(world.on_root(begin), store, world, shown, started, own.rules)
 
 
-def _resume(claim: Claim, world: World, progress: Progress) -> Inputs:
+def _resume(claim: Claim, rules: Collection[str], world: World, progress: Progress) -> Inputs:
     run = claim.run
     earlier = run.manifest()
     with files.understanding(run.path / MANIFEST):
         inputs = as_recorded(claim.inputs, run.path, earlier, run.settings())
     manifest = describe(inputs)
     plan = plan_resumption(run, inputs.settings, manifest["sha256"])
-    claim, notices = replace(claim, inputs=replace(inputs, settings=plan.settings)), plan.notices
+    # A market that stays keeps the description of the rule that it was cleared for.
+    own = run.own_methods() | {
+        name: description
+        for name, description in inputs.own_methods.items()
+        if plan.redo_from or not run.has_market(name)
+    }
+    inputs, notices = replace(inputs, settings=plan.settings, own_methods=own), plan.notices
+    claim, manifest = (
+        replace(claim, inputs=inputs),
+        manifest | ({"own_methods": own} if own else {}),
+    )
+    clears = claim.last_stage != "suc"
+    require_plans(run, inputs, rules, redoes_suc=plan.redo_from == "suc", clears=clears)
     replications = {
         run.settings().replications,
         run.replication_count(),
@@ -129,6 +150,7 @@ def _reopen(
     manifest, case, before = run.manifest(), as_begun(run.case(), run), run.settings()
     inputs = _stored_inputs(run, case, before, changes)
     settings = inputs.settings
+    require_plans(run, inputs, (), redoes_suc=False, clears=True)
     if stage == "day_ahead" and has_stochastic_pass(settings):
         _require_finished(run, "suc", f"frp-decomp suc {run.path / 'study.toml'} --resume --out")
     if stage == "real_time":
@@ -174,7 +196,7 @@ def _stored_inputs(
     options = settings.model_dump()
     if new_sample := bool(changes.keys() & {"realizations", "realization_file"}):
         del options["realizations"], options["realization_file"]
-    settings = Settings(**options | changes)
+    settings = settings_from(options | changes, run.own_methods())
     stored: dict[str, Any] = {"errors": "parametric"}
     if comes_from_data(settings, "scenario_file"):
         stored["scenario_file"] = run.path / "scenarios.npz"
@@ -194,6 +216,7 @@ def _stored_inputs(
         inputs,
         settings=settings.model_copy(update=used),
         warnings=tuple(dict.fromkeys([*run.manifest()["warnings"], *inputs.warnings])),
+        own_methods=run.own_methods(),
     )
 
 

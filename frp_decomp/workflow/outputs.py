@@ -1,6 +1,14 @@
 """The files that a job is going to write, known before it writes any."""
 
-from frp_decomp.results.stored.folder import REPORT, SEARCH, STAGE_FILES, SUBFOLDERS, RunFolder
+from frp_decomp.method_names import own_among
+from frp_decomp.results.stored.folder import (
+    REPORT,
+    SEARCH,
+    STAGE_FILES,
+    SUBFOLDERS,
+    RunFolder,
+    plan_file,
+)
 from frp_decomp.settings import Settings, has_stochastic_pass
 
 STAGES = list(STAGE_FILES)
@@ -13,8 +21,10 @@ def outputs(run: RunFolder, settings: Settings, redo_from: str | None, last: str
     """
     kept = STAGES[: STAGES.index(redo_from)] if redo_from else STAGES
     done = list(filter(run.has_finished, kept))
-    names: list[str] = []
-    if "suc" not in done and (last == "suc" or has_stochastic_pass(settings)):
+    # A user's rule may yet ask for the stochastic pass.
+    to_plan = own_among(settings.methods) if "day_ahead" not in done and last != "suc" else []
+    names = [plan_file(method) for method in to_plan]
+    if "suc" not in done and (last == "suc" or has_stochastic_pass(settings) or to_plan):
         names += [*_single_files("suc"), SEARCH]
     if settings.replications > (run.replication_count() if "suc" in done else 0):
         names += [f"replications/{n}.json" for n in range(1, settings.replications + 1)]

@@ -8,6 +8,7 @@ from frp_decomp.workflow.job import Job
 
 def finish(job: Job) -> StudyResult:
     """Each stage does only what the run folder does not hold yet."""
+    job.own_purchases()  # first, so that a changed rule does not get the results of the old one
     result = job.finished()
     if result is None:
         suc = job.stochastic_pass()  # parallel

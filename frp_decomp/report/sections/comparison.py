@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from frp_decomp.horizon_words import HorizonWords
+from frp_decomp.method_names import choices_of
 from frp_decomp.report.chart import (
     Bars,
     Chart,
@@ -18,9 +19,8 @@ from frp_decomp.report.chart import (
     number,
 )
 from frp_decomp.report.colours import method_colour
-from frp_decomp.results.findings import comparisons, penalty_prices
+from frp_decomp.results.findings import comparisons, penalty_prices, ranked_among
 from frp_decomp.results.study_result import StudyResult
-from frp_decomp.settings import band_level
 
 Statistics = dict[str, Any]
 
@@ -38,19 +38,12 @@ _PARTS = {
     "real_time_usd": "Real-time deviations",
     "uplift_usd": "Uplift",
 }
-_METHODS = {
-    "damc": "FRP sized by the stochastic pass, whose units stay committed",
-    "damc-nf": "FRP sized by the stochastic pass, with a free commitment",
-    "damc-wo": "No FRP",
-    "damc-capped": "As damc, but only the FRP that the stochastic pass's units can give",
-    "damc-given": "The FRP requirement that came with the case",
-    "suc": "The stochastic pass's own commitment and no FRP: a yardstick, not a market",
-}
 
 
 def section(result: StudyResult) -> Section:
+    """The report's first section, on the methods of `result`."""
     statistics, words = result.summary["statistics"], HorizonWords(result.case.hours)
-    parts: list[Part] = [_means_table(statistics, words.span)]
+    parts: list[Part] = [_means_table(result, words.span)]
     # Not the stored sentences, which in format 1 call any horizon a day.
     for finding in comparisons(statistics, result.case.hours).values():
         lead, _, text = finding.partition(": ")
@@ -69,14 +62,16 @@ def section(result: StudyResult) -> Section:
     return Section("Comparison", [*parts, _totals_table(result)])
 
 
-def _means_table(statistics: Statistics, span: str) -> Table:
+def _means_table(result: StudyResult, span: str) -> Table:
+    statistics = result.summary["statistics"]
+
     def cell(estimate: dict[str, Any], decimals: int) -> str:
         mean, low, high = (number(estimate[key], decimals) for key in ("mean", "low", "high"))
         return mean if estimate["low"] is None else f"{mean}\n{low} to {high}"
 
     rows = [
         [
-            f"{method}\n{_METHODS.get(method) or _band(method)}",
+            f"{method}\n{_description(method, result)}",
             *(cell(own[measure], decimals) for measure, (_, _, decimals) in _MEASURES.items()),
         ]
         for method, own in statistics["per_day"].items()
@@ -92,14 +87,15 @@ def _means_table(statistics: Statistics, span: str) -> Table:
     )
 
 
-def _band(method: str) -> str:
-    return f"FRP sized by a {band_level(method):g}% confidence band on net load"
+def _description(method: str, result: StudyResult) -> str:
+    choices = choices_of(method)
+    return choices.description if choices else result.summary["own_methods"][method]
 
 
 def _differences(statistics: Statistics, span: str) -> Chart:
     methods, panels = list(statistics["per_day"]), []
     for measure, (title, unit, _) in _MEASURES.items():
-        markets = [method for method in methods if method != "suc" or len(methods) == 2]
+        markets = ranked_among(methods)
         best = min(markets, key=lambda method: statistics["per_day"][method][measure]["mean"])
         dots = [_dot(best, methods, {"mean": 0.0, "low": None})]
         for pair in statistics["differences"]:

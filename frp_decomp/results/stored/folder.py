@@ -5,19 +5,21 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.loading import load_case
 from frp_decomp.io.study_file import study_file_text
 from frp_decomp.log import not_logged
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
+from frp_decomp.method_names import own_among
 from frp_decomp.results import tables
-from frp_decomp.results.stored import arrays, checkpoint, files, stopping_rules
+from frp_decomp.results.stored import arrays, checkpoint, files, plans, stopping_rules
 from frp_decomp.results.stored.inputs import FORMAT_VERSION
 from frp_decomp.results.stored.own_files import OwnFiles
 from frp_decomp.results.stored.store import RunStore
 from frp_decomp.results.study_result import StudyResult
-from frp_decomp.settings import OptionError, Settings
+from frp_decomp.settings import OWN, OptionError, Settings, settings_from
 from frp_decomp.suc.state import Replication, SearchState, SucResult
 
 MANIFEST, SUMMARY, REPORT = "run.json", "summary.json", "report.html"
@@ -26,7 +28,9 @@ SAMPLES = {"scenarios": "scenario_file", "realizations": "realization_file"}  # 
 # What a resumed job may change. The samples are compared by their values, not their files.
 MAY_DIFFER = (*SAMPLES.values(), "threads", "replications", *stopping_rules.OPTIONS)
 SEARCH, PIECES = "checkpoint/suc.npz", "checkpoint/real_time"
-SUBFOLDERS = ("replications", "day_ahead", "real_time", "settlement", "checkpoint", PIECES)
+# Of a user's methods. They belong to no stage: without the rule's code, none could make them again.
+PLANS = "plans"
+SUBFOLDERS = ("replications", PLANS, "day_ahead", "real_time", "settlement", "checkpoint", PIECES)
 # By stage. Each list starts with the file that marks the stage as finished, and is removed first.
 STAGE_FILES = {
     "suc": ["suc.json", "suc.npz", "replications", *(f"{name}.csv" for name in tables.OF_SUC)],
@@ -51,20 +55,30 @@ def files_from(stage: str) -> list[str]:
 
 def study_text(settings: dict[str, Any]) -> str:
     """The study file of a run with those settings, as in its manifest. It names the own copies."""
-    options = {"case": CASE, **settings, "errors": None}
+    own = own_among(settings["methods"])
+    methods = [OWN * (method in own) + method for method in settings["methods"]]
+    options = {"case": CASE, **settings, "errors": None, "methods": methods}
     for name, option in SAMPLES.items():
         is_data = settings[option] or settings["errors"] == "history"
         options[option] = f"{name}.npz" if is_data else None
     return study_file_text(options)
 
 
+def plan_file(method: str) -> str:
+    """Where a run folder has the plan of a user's `method`."""
+    return f"{PLANS}/{method}.npz"
+
+
 class RunFolder(RunStore):
+    """The folder at `path`, in which a study keeps its inputs and its finished work."""
+
     can_resume = True
 
     def __init__(self, path: Path) -> None:
         self.path, self.own = path, OwnFiles(path)
 
     def manifest(self) -> dict[str, Any]:
+        """The content of run.json."""
         path = self.path / MANIFEST
         if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on overlong names)
             raise InputError(f"{self.path}: holds no run ({MANIFEST} is missing)")
@@ -78,15 +92,23 @@ class RunFolder(RunStore):
             for key in ("case", "settings", "sha256", "warnings", "jobs"):
                 if not isinstance(manifest[key], list | dict):
                     raise TypeError(f"{key} has the wrong type")
+            if not isinstance(manifest.get("own_methods", {}), dict):
+                raise TypeError("own_methods has the wrong type")
         return manifest
 
+    def own_methods(self) -> dict[str, str]:
+        """The descriptions of the user's methods that the run has or had, by name."""
+        return self.manifest().get("own_methods", {})
+
     def settings(self) -> Settings:
+        """The run's options."""
         try:
-            return Settings(**self.manifest()["settings"])
+            return settings_from(self.manifest()["settings"], self.own_methods())
         except OptionError as error:
             raise InputError(f"{self.path / MANIFEST}: settings: {error}") from None
 
     def case(self) -> Case:
+        """The run's own copy of its case."""
         about = self.manifest()["case"]
         with files.understanding(self.path / MANIFEST):
             name, ignored = about["name"], tuple(about["ignored"])
@@ -95,6 +117,7 @@ class RunFolder(RunStore):
         return replace(case, name=name, ignored=ignored, warnings=())
 
     def has_finished(self, stage: str) -> bool:
+        """Whether the results of `stage`, a key of `STAGE_FILES`, are all there."""
         return (self.path / STAGE_FILES[stage][0]).is_file()
 
     def search(self) -> SearchState | None:
@@ -135,14 +158,27 @@ class RunFolder(RunStore):
                 stored.setdefault("tasks", {})["replications"] = summary["tasks"]["replications"]
             self.own.write_json(path.name, stored)
 
+    def plan(self, method: str) -> plans.OwnPlan | None:
+        return self._read_if_there(plan_file(method), plans.plan_from)
+
+    def save_plan(self, method: str, plan: plans.OwnPlan) -> None:
+        with self.own.writing(plan_file(method)) as file:
+            files.write_arrays(file, plans.arrays_of(plan))
+
+    def plans_after_suc(self) -> list[str]:
+        """The user's methods whose stored plans read the stochastic pass."""
+        return [m for m in self.own_methods() if (plan := self.plan(m)) and plan.uses_suc]
+
     def has_market(self, method: str) -> bool:
         return (self.path / f"day_ahead/{method}.npz").exists()
 
     def market(self, method: str) -> DayAheadResult | None:
         return self._read_if_there(f"day_ahead/{method}.npz", arrays.day_ahead_from)
 
-    def save_market(self, method: str, market: DayAheadResult) -> None:
-        self._write(f"day_ahead/{method}.npz", market)
+    def save_market(self, method: str, market: DayAheadResult, constraint_price: Floats) -> None:
+        own = {"constraint_price": constraint_price} if len(constraint_price) else {}
+        with self.own.writing(f"day_ahead/{method}.npz") as file:
+            files.write_arrays(file, arrays.flatten(market) | own)
 
     def save_clearing(self, result: StudyResult) -> None:
         self._write_tables(tables.of_day_ahead(result.case, result.day_ahead))
@@ -162,6 +198,7 @@ class RunFolder(RunStore):
         return {}
 
     def summary_in(self, name: str) -> dict[str, Any]:
+        """The summary in the file of that `name`."""
         summary = files.read_json(self.path / name)
         if not isinstance(summary, dict) or not {"settings", "seconds", "suc"} <= summary.keys():
             raise InputError(f"{self.path / name}: damaged, or not the summary of a run")
@@ -220,7 +257,11 @@ class RunFolder(RunStore):
 
 
 def load_run(folder: str | os.PathLike[str]) -> StudyResult:
-    """Read a finished run back."""
+    """Read a finished run back, as the `StudyResult` that `run_study` gave.
+
+    Args:
+        folder: The run's folder. The code of a user's methods is not needed.
+    """
     run = RunFolder(Path(folder))
     run.manifest()
     if not run.has_finished("real_time"):

@@ -3,8 +3,8 @@
 import hashlib
 import platform
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -16,10 +16,11 @@ from frp_decomp._version import __version__
 from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
-from frp_decomp.io.samples.making import realizations_of, scenarios_of
 from frp_decomp.io.samples.profile_warnings import profile_warnings
 from frp_decomp.io.ucjl.writer import ucjl_text
-from frp_decomp.settings import OptionError, Settings, all_methods
+from frp_decomp.method_names import ALL, all_methods, needs_given_frp
+from frp_decomp.results.stored.given_samples import sample_to_use
+from frp_decomp.settings import OptionError, Settings
 from frp_decomp.uncertainty.sample import Sample
 
 FORMAT_VERSION = 2
@@ -28,11 +29,14 @@ _LIBRARIES = ("highspy", "mpi-sppy", "mpi4py", "numpy", "pyomo", "scikit-learn",
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
+    """A study's case, options and samples, read and checked. All ranks get a copy."""
+
     case: Case
     settings: Settings
     scenarios: Sample
     realizations: Sample
     warnings: tuple[str, ...]
+    own_methods: Mapping[str, str] = field(default_factory=dict)  # descriptions, by name
 
     @property
     def format_version(self) -> int:
@@ -40,11 +44,25 @@ class Inputs:
         return 1 if self.case._is_format_1 else FORMAT_VERSION
 
 
-def gather_inputs(case: Case, settings: Settings) -> Inputs:
-    """Read and check the samples. The settings come back with the samples' true sizes."""
+def gather_inputs(
+    case: Case,
+    settings: Settings,
+    scenarios: Sample | None = None,
+    realizations: Sample | None = None,
+) -> Inputs:
+    """Check `scenarios` and `realizations`, or else make those of the `case` and `settings`.
+
+    The settings come back with the samples' true sizes.
+    """
     methods = _methods(case, settings)
+    objects = ["scenarios"] * (scenarios is not None) + ["realizations"] * (
+        realizations is not None
+    )
+    if scenarios is None:  # before a file is read in vain
+        _require_fresh_samples(case, settings)
+    scenarios, settings = sample_to_use("scenarios", scenarios, case, settings)
     _require_fresh_samples(case, settings)
-    scenarios, realizations = scenarios_of(case, settings), realizations_of(case, settings)
+    realizations, settings = sample_to_use("realizations", realizations, case, settings)
     warnings = [*case.warnings, *scenarios._warnings, *realizations._warnings]
     warnings += profile_warnings(case, settings)
     if np.ptp(realizations.probability) > 1e-12:
@@ -52,7 +70,7 @@ def gather_inputs(case: Case, settings: Settings) -> Inputs:
             f"{settings.realization_file}: probability: not used; every realization counts once"
         )
     sizes = {"scenarios": len(scenarios), "realizations": len(realizations)}
-    warnings += _options_without_effect(settings, sizes)
+    warnings += _options_without_effect(settings, sizes, objects)
     used = settings.model_copy(update={**sizes, "methods": methods})
     if case._scenarios and not settings.scenario_file:  # later stages then use the stored sample
         used = used.model_copy(update={"scenario_file": Path(case.source)})
@@ -60,13 +78,14 @@ def gather_inputs(case: Case, settings: Settings) -> Inputs:
 
 
 def _methods(case: Case, settings: Settings) -> tuple[str, ...]:
-    if settings.methods == ("all",):
+    if settings.methods == (ALL,):
         return all_methods(with_given=case.given_frp is not None)
-    if "damc-given" in settings.methods and case.given_frp is None:
-        raise InputError(
-            f"{case.source}: has no FRP requirement for the method damc-given; give one with "
-            "--frp-file"
-        )
+    for method in settings.methods:
+        if needs_given_frp(method) and case.given_frp is None:
+            raise InputError(
+                f"{case.source}: has no FRP requirement for the method {method}; give one with "
+                "--frp-file"
+            )
     return settings.methods
 
 
@@ -128,14 +147,19 @@ def comes_from_data(settings: Settings, file_option: str) -> bool:
     return bool(getattr(settings, file_option)) or settings.errors == "history"
 
 
-def _options_without_effect(settings: Settings, sizes: dict[str, int]) -> Iterator[str]:
+def _options_without_effect(
+    settings: Settings, sizes: dict[str, int], objects: Collection[str] = ()
+) -> Iterator[str]:
+    """`sizes` are the samples' true ones, and `objects` the samples that were given in Python."""
     for option, size in sizes.items():
         if option in settings.model_fields_set and getattr(settings, option) != size:
-            yield f"--{option} {getattr(settings, option)} has no effect: the file has {size}"
+            source = "sample" if option in objects else "file"
+            yield f"--{option} {getattr(settings, option)} has no effect: the {source} has {size}"
     idle: dict[str, str] = {}
     if settings.scenario_file and settings.realization_file:
         drawing = ("errors", "seed", "sigma", "autocorrelation", "correlation")
-        idle |= dict.fromkeys(drawing, "both samples come from files")
+        origin = "are given" if objects else "come from files"
+        idle |= dict.fromkeys(drawing, f"both samples {origin}")
     if settings.suc != "ph":
         idle |= dict.fromkeys(("clusters", "close"), "it is an option of --suc ph")
     for option, reason in idle.items():
@@ -157,10 +181,11 @@ def describe(inputs: Inputs) -> dict[str, Any]:
         },
         "warnings": list(inputs.warnings),
         "jobs": [],
-    }
+    } | ({"own_methods": dict(inputs.own_methods)} if inputs.own_methods else {})
 
 
 def describe_job(ranks: int) -> dict[str, Any]:
+    """This job on so many `ranks`, as `run.json` lists it."""
     versions = {"frp-decomp": __version__, "python": platform.python_version()}
     return {
         "started": datetime.now(UTC).isoformat(timespec="seconds"),

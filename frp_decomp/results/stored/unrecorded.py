@@ -15,7 +15,7 @@ import numpy as np
 
 from frp_decomp.errors import InputError
 from frp_decomp.results import tables
-from frp_decomp.results.stored import arrays, checkpoint, files
+from frp_decomp.results.stored import arrays, checkpoint, files, plans
 from frp_decomp.results.stored.folder import (
     CASE,
     MANIFEST,
@@ -26,6 +26,7 @@ from frp_decomp.results.stored.folder import (
     STUDY,
     SUMMARY,
     RunFolder,
+    plan_file,
     study_text,
 )
 
@@ -56,6 +57,7 @@ _MISMATCH = (InputError, LookupError, ValueError, TypeError, AttributeError, OSE
 
 
 def recognised_files(run: RunFolder) -> list[str]:
+    """The names of the files in `run` that are as a job would have written them."""
     try:
         checks = dict(_checks(run))
     except _MISMATCH:  # the manifest is missing, or is no run's
@@ -90,6 +92,7 @@ def _checks(run: RunFolder) -> Iterator[tuple[str, Check]]:
 def _arrays(run: RunFolder, methods: list[str]) -> dict[str, Any]:
     """By name, the function that makes a result of the file's arrays."""
     builds: dict[str, Any] = {"suc.npz": arrays.suc_from, SEARCH: checkpoint.search_from}
+    builds |= {plan_file(method): plans.plan_from for method in run.own_methods()}
     for method in methods:
         builds[f"day_ahead/{method}.npz"] = arrays.day_ahead_from
         builds[f"real_time/{method}.npz"] = arrays.real_time_from

@@ -1,0 +1,68 @@
+"""What a Python caller gives a study beside its case and settings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from frp_decomp.case.records import Case
+from frp_decomp.errors import InputError
+from frp_decomp.markets.methods import Method, require_usable
+from frp_decomp.method_names import ALL, all_methods, fault_of_own_name
+from frp_decomp.settings import OWN, OptionError, Settings, settings_from, split_methods
+from frp_decomp.uncertainty.sample import Sample
+
+
+@dataclass(frozen=True)
+class Given:
+    """A user's methods and samples as objects. Only rank 0's are used."""
+
+    rules: Mapping[str, Method] = field(default_factory=dict)  # by name
+    scenarios: Sample | None = None
+    realizations: Sample | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def take_given(
+    case: Case, settings: Settings, methods: Any, scenarios: Any, realizations: Any
+) -> tuple[Settings, Given]:
+    """Check those arguments of `run_study`. The settings come back with the methods' names."""
+    for name, sample in (("scenarios", scenarios), ("realizations", realizations)):
+        if not isinstance(sample, Sample | None):
+            raise InputError(
+                f"{name}: must be a Sample, not {type(sample).__name__}. make_sample makes one of "
+                "arrays, and Settings takes a number or a file"
+            )
+    if methods is None:
+        return settings, Given({}, scenarios, realizations)
+    names, rules = _names_and_rules(methods, case)
+    # A name without its rule has to have a plan in the run folder. Opening the job tells.
+    own = [name for name in names if fault_of_own_name(name) is None]
+    used = settings_from({"methods": names}, own).methods
+    warnings = []
+    if "methods" in settings.model_fields_set and not set(settings.methods) <= {*used, ALL}:
+        replaced = ",".join(settings.methods)
+        warnings.append(f"--methods {replaced} has no effect: the argument methods replaces it")
+    given = Given(rules, scenarios, realizations, tuple(warnings))
+    return settings.model_copy(update={"methods": used}), given
+
+
+def _names_and_rules(methods: Any, case: Case) -> tuple[list[str], dict[str, Method]]:
+    methods = split_methods(methods)
+    if isinstance(methods, set | frozenset | Mapping):  # the order decides that of the results
+        raise OptionError("methods", f"must be a list, not a {type(methods).__name__}")
+    names, rules = [], {}
+    for method in methods if isinstance(methods, Iterable) else [methods]:
+        if isinstance(method, Method):
+            require_usable(method)
+            rules[method.name] = method
+            names.append(method.name)
+        elif not isinstance(method, str):
+            hint = "; write Method(name, requirements=function)" * callable(method)
+            raise OptionError(
+                "methods", f"each must be a name or a Method, not {type(method).__name__}{hint}"
+            )
+        elif method == ALL:
+            names += all_methods(with_given=case.given_frp is not None)
+        else:
+            names.append(method.removeprefix(OWN))
+    return names, rules
