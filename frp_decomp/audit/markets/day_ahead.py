@@ -7,12 +7,14 @@ import numpy as np
 from frp_decomp.audit.ledger import HOURS, MONEY, POWER, Ledger
 from frp_decomp.audit.markets import frp as product
 from frp_decomp.audit.markets import storage as storage_market
+from frp_decomp.audit.markets.constraints import Constrained
 from frp_decomp.audit.markets.next_megawatt import check_next_megawatt
 from frp_decomp.audit.markets.prices import check_bus_prices, check_dc_prices, check_unit_prices
 from frp_decomp.audit.markets.requirements import check_capped, from_band
 from frp_decomp.audit.markets.reserves import ReserveMarket, audit_reserve_market
 from frp_decomp.audit.reading.forecast import day_ahead_conditions
 from frp_decomp.audit.reading.inputs import GIVEN, WITHOUT_FRP, Inputs, band_level
+from frp_decomp.audit.reading.plan import Plan, read_plan
 from frp_decomp.audit.schedules.commitment import check_commitment
 from frp_decomp.audit.schedules.dispatch import audit_dispatch
 from frp_decomp.audit.schedules.price_sensitive_loads import check_load_prices
@@ -24,7 +26,7 @@ from frp_decomp.audit.stochastic.suc import StochasticPass
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """As stored."""
+    """One method's day-ahead market, as stored."""
 
     cost: float  # $
     gap: float
@@ -32,9 +34,11 @@ class Market:
     lmp: np.ndarray  # [bus, hour], $/MWh
     frp: product.Frp
     reserves: ReserveMarket
+    constrained: Constrained | None = None  # under a user's constraints
 
 
 def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger: Ledger) -> Market:
+    """Check the market of `method` against `inputs` and the pass `suc`, into the `ledger`."""
     case, archive = inputs.case, inputs.archive(f"day_ahead/{method}")
     ledger = ledger.at("day_ahead", method)
     day = read_market_day(archive, case, day_ahead_conditions(inputs))
@@ -47,9 +51,19 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     recomputed = audit_dispatch(case, day, ledger)
     storage_market.check_modes(case, day, ledger)
 
-    _check_requirement(inputs, method, suc, frp.requirement, archive.is_of_first_rules, ledger)
+    buys_frp, constrained = method not in WITHOUT_FRP, None
+    if method in inputs.own_methods:
+        plan = read_plan(inputs, method)
+        _check_against_plan(plan, day.commitment * 1, frp.requirement, suc, ledger)
+        buys_frp = plan.buys_frp
+        if rows := len(plan.rows.lower):
+            constrained = Constrained(
+                case, day, plan.rows, archive.numbers("constraint_price", rows)
+            )
+    else:
+        _check_requirement(inputs, method, suc, frp.requirement, archive.is_of_first_rules, ledger)
     room, for_reserves = room_to_move(case, day), np.array(np.inf)
-    if method in WITHOUT_FRP:
+    if not buys_frp:
         product.check_none_bought(frp, ledger)
     else:
         for_output, for_reserves = product.check_awards(case, day, frp, ledger)
@@ -59,10 +73,15 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     reserves = audit_reserve_market(archive, case, day, for_reserves, ledger)
 
     check_bus_prices(case, day, lmp[None], recomputed.line_room, ledger)
-    check_unit_prices(case, day, lmp[None], less_reserves(case, day, room), ledger)
+    room, movable, surcharge = less_reserves(case, day, room), day, None
+    if constrained:
+        constrained.check(lmp, room, ledger)
+        room, movable = np.minimum(room, constrained.thermal_room), constrained.narrowed_day
+        surcharge = constrained.surcharge
+    check_unit_prices(case, movable, lmp[None], room, ledger)
     if not archive.is_of_first_rules:
         is_met = frp.shortfall.max(axis=0) <= 0
-        check_next_megawatt(case, day, lmp[None], is_met, ledger)
+        check_next_megawatt(case, day, lmp[None], is_met, ledger, surcharge)
     check_dc_prices(case, day, lmp[None], ledger)
     check_load_prices(case, day, lmp[None], ledger)
     storage_market.check_market_storage_prices(case, day, lmp[None], frp, ledger)
@@ -71,7 +90,24 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     ledger.equal("day_ahead_cost", cause, "", cost, expected, MONEY)
     gap = float(archive.numbers("gap"))
     ledger.require("status", f"{gap} is not a gap", 0 <= gap < np.inf)
-    return Market(cost, gap, day, lmp, frp, reserves)
+    return Market(cost, gap, day, lmp, frp, reserves, constrained)
+
+
+def _check_against_plan(
+    plan: Plan,
+    is_on: np.ndarray,
+    requirement: np.ndarray,
+    suc: StochasticPass | None,
+    ledger: Ledger,
+) -> None:
+    cause = "the plan rests on a stochastic pass that the run does not have"
+    ledger.require("status", cause, suc is not None or not plan.uses_suc)
+    cause = "the requirement differs from the plan's"
+    ledger.equal("requirement", cause, "direction hour", requirement, plan.requirement, POWER)
+    cause = "is on for less than the plan's must_run"
+    ledger.at_least("plan_commitment", cause, "unit hour", is_on, plan.must_run * 1, HOURS)
+    cause = "is on for more than the plan's may_run"
+    ledger.at_most("plan_commitment", cause, "unit hour", is_on, plan.may_run * 1, HOURS)
 
 
 def _check_against_suc(method: str, is_on: np.ndarray, suc: StochasticPass, ledger: Ledger) -> None:

@@ -23,14 +23,23 @@ _SAME_PRICE = 1e-7  # $/MWh
 
 
 def check_next_megawatt(
-    case: Case, schedule: Schedule, lmp: np.ndarray, known: np.ndarray, ledger: Ledger
+    case: Case,
+    schedule: Schedule,
+    lmp: np.ndarray,
+    known: np.ndarray,
+    ledger: Ledger,
+    surcharge: np.ndarray | None = None,
 ) -> None:
-    """`lmp` is [day, bus, step]. `known` [step] is where no unseen limit can have a price."""
+    """`lmp` is [day, bus, step]. `known` [step] is where no unseen limit can have a price.
+
+    A user's constraints tie the steps together, but not once their shadow prices are added to the
+    costs. That `surcharge` is [thermal unit then renewable, step], $/MWh.
+    """
     if case.storage:  # it ties every step to the others
         return
     alone = known & _has_free_ramps(case, schedule)
     alone &= ~(reserve_shortfall(case, schedule) > _AT_LIMIT).any(axis=1)
-    more, less = _offers(case, schedule)
+    more, less = _offers(case, schedule, surcharge)
     factors = Network(case).flows_per_mw()
     flow = factors @ _injection(case, schedule)
     full = abs(flow) > stacked(case.lines, "limit", schedule.per_hour) - _AT_LIMIT
@@ -52,6 +61,7 @@ def check_next_megawatt(
 
 
 def has_no_ramp_limits(case: Case) -> bool:
+    """Whether every unit of the `case` can move any distance from one step to the next."""
     return bool(np.isinf([case.of_units("ramp_up"), case.of_units("ramp_down")]).all())
 
 
@@ -69,7 +79,9 @@ def _has_free_ramps(case: Case, schedule: Schedule) -> np.ndarray:
     return ~(tied | np.roll(tied, -1, axis=1))
 
 
-def _offers(case: Case, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
+def _offers(
+    case: Case, schedule: Schedule, surcharge: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
     """(The least that injecting more costs, the most that less saves): [day, bus, step], $/MWh."""
     per_hour, output, taken = schedule.per_hour, schedule.renewable_output, schedule.consumption
     penalty = case.balance_penalty.repeat(per_hour)
@@ -78,6 +90,9 @@ def _offers(case: Case, schedule: Schedule) -> tuple[np.ndarray, np.ndarray]:
     less = np.where(schedule.shed > _AT_LIMIT, penalty, -penalty)
     slopes = [marginal_cost(case, schedule.output + step) for step in (_AT_LIMIT, -_AT_LIMIT)]
     (lowest, highest), cost = renewable_limits(schedule), stacked(case.renewables, "cost", per_hour)
+    if surcharge is not None:
+        thermal, renewable = np.split(surcharge, [len(case.units)])
+        slopes, cost = [slope + thermal for slope in slopes], cost + renewable
     demand, value = (stacked(case.loads, field, per_hour) for field in ("demand", "value"))
     for buses, prices, room in (
         (case.unit_bus, slopes, room_to_move(case, schedule)),

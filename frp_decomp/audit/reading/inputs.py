@@ -24,10 +24,13 @@ FORMAT_VERSION = 2
 AFTER_SUC = ("damc", "damc-nf", "damc-capped", "suc")  # the methods that need the stochastic pass
 WITHOUT_FRP = ("damc-wo", "suc")
 GIVEN = "damc-given"
+_OWN_NAME = re.compile(r"[A-Za-z][-_.A-Za-z0-9]*")  # so that it leads to no other folder
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """The scenarios or the realizations, as stored."""
+
     probability: np.ndarray  # [day]
     net_load: np.ndarray  # [day, bus, interval], MW, without the renewables
     availability: np.ndarray  # [day, renewable, interval], MW
@@ -35,6 +38,8 @@ class Sample:
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
+    """A run's folder, with the options, case and samples that it started from."""
+
     folder: Path
     manifest: Fields
     settings: Fields
@@ -44,8 +49,10 @@ class Inputs:
     scenarios: Sample
     realizations: Sample
     scenarios_are_data: bool  # not drawn from the error model
+    own_methods: list[str]  # the user's, each with a stored plan
 
     def archive(self, name: str) -> Archive:
+        """The run's arrays of that `name`, which is without .npz."""
         return Archive(self.folder / f"{name}.npz")
 
 
@@ -56,6 +63,7 @@ def band_level(method: str) -> float | None:
 
 
 def read_inputs(folder: Path) -> Inputs:
+    """Of the finished run in `folder`."""
     if not os.path.isfile(folder / "run.json"):  # noqa: PTH113 (Path's raises on overlong names)
         raise InputError(f"{folder}: holds no run (run.json is missing)")
     manifest = read_object(folder / "run.json")
@@ -65,10 +73,13 @@ def read_inputs(folder: Path) -> Inputs:
     if not (folder / "summary.json").exists():
         raise InputError(f"{folder}: the run is not finished; continue it with --resume")
     settings, case = manifest.section("settings"), read_case(folder / "case.json")
-    methods = settings.items("methods")
+    methods, own = settings.items("methods"), []
+    declared = list(manifest.section("own_methods", {}).content)
     for method in methods:
         if method not in (*AFTER_SUC, *WITHOUT_FRP, GIVEN) and not band_level(str(method)):
-            settings.fail("methods", f"{method!r} is not known to the audit")
+            if method not in declared or not _OWN_NAME.fullmatch(method):
+                settings.fail("methods", f"{method!r} is not known to the audit")
+            own.append(method)
         if methods.count(method) > 1:
             settings.fail("methods", f"{method!r} is listed twice")
     if GIVEN in methods and case.given_frp is None:
@@ -97,10 +108,12 @@ def read_inputs(folder: Path) -> Inputs:
     samples = sample("scenarios"), sample("realizations")
     with reading(folder / "study.toml"):
         are_data = "scenario-file" in tomllib.loads(read_text(folder / "study.toml"))
-    return Inputs(folder, manifest, settings, methods, per_hour, case, *samples, are_data)
+    return Inputs(folder, manifest, settings, methods, per_hour, case, *samples, are_data, own)
 
 
 def check_inputs(inputs: Inputs, ledger: Ledger) -> None:
+    """Note in `ledger` where the case or a sample of `inputs` is not the one that was used."""
+
     def check_hash(file: str, digest: str) -> None:
         recorded = inputs.manifest.section("sha256").text(Path(file).stem)
         ledger.require("hash", f"{file} does not have the SHA-256 in run.json", digest == recorded)
