@@ -137,7 +137,8 @@ def test_an_exception_in_the_hook_reaches_the_caller(reports):
 
 ON_TWO_RANKS = """
 import pathlib, sys, time
-from frp_decomp import Progress, heartbeat
+from frp_decomp import Progress
+from frp_decomp.workflow import heartbeat
 from frp_decomp.parallel import get_world
 
 heartbeat._QUIET_SECONDS = heartbeat._TICK_SECONDS = 0.005
