@@ -28,6 +28,16 @@ def at_rest(unit: ThermalUnit) -> ThermalUnit:
     return _in_state(unit, on, unit.curves[0].power[0] * on)
 
 
+def derived_conditions(case: Case) -> list[tuple[str, str]]:
+    """(unit, field) of the initial conditions that were derived, and not replaced since."""
+    units = {unit.name: unit for unit in case.system.units}
+    return [
+        (name, field)
+        for name, field, value in case._derived
+        if name in units and getattr(units[name], field) == value
+    ]
+
+
 def with_initial_conditions(case: Case) -> Case:
     units = case.system.units
     if not any(map(lacks_initial_conditions, units)):
@@ -42,7 +52,13 @@ def with_initial_conditions(case: Case) -> Case:
         on = [state or power > 0 for state, power in zip(on, called, strict=True)]
         powers = within_line_limits(case, on, [False] * len(units))
     derived = tuple(map(_without_conflict, units, on, powers))
-    return replace(case, system=replace(case.system, units=derived))
+    filled_in = tuple(
+        (unit.name, field, getattr(unit, field))
+        for given, unit in zip(units, derived, strict=True)
+        for field in ("initial_status", "initial_power")
+        if getattr(given, field) != getattr(unit, field)
+    )
+    return replace(case, system=replace(case.system, units=derived), _derived=filled_in)
 
 
 def _known_state(unit: ThermalUnit) -> bool | None:

@@ -1,7 +1,7 @@
 """Units, lines and the system, as read from a case. Power is MW, money $, time hours."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from frp_decomp._arrays import Floats
@@ -11,12 +11,16 @@ RENEWABLE_KINDS = ("wind", "solar", "other")
 
 @dataclass(frozen=True)
 class Curve:
+    """A thermal unit's production cost in one hour, linear between its points."""
+
     power: tuple[float, ...]  # MW, rising from the minimum to the maximum
     cost: tuple[float, ...]  # $/h at those points, convex
 
 
 @dataclass(frozen=True, kw_only=True)
 class ThermalUnit:
+    """A generator that is committed by the hour and dispatched along its cost curve."""
+
     name: str
     bus: str
     curves: tuple[Curve, ...]  # by hour
@@ -33,6 +37,7 @@ class ThermalUnit:
     fixed_status: tuple[bool | None, ...]  # by hour; None leaves the unit free
 
     def startup_cost(self, hours_off: int) -> float:
+        """In $, of a start after `hours_off` hours without running."""
         reached = sum(delay <= hours_off for delay in self.startup_delays)
         return self.startup_costs[max(reached - 1, 0)]
 
@@ -47,6 +52,8 @@ class ThermalUnit:
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
+    """An AC line, whose flow from `source` to `target` follows the DC power flow."""
+
     name: str
     source: str
     target: str
@@ -86,6 +93,8 @@ class Contingency:
 
 @dataclass(frozen=True, kw_only=True)
 class Reserve:
+    """A spinning reserve product: room that running thermal units hold, up or down."""
+
     name: str
     is_up: bool
     amounts: tuple[float, ...]  # by hour, MW
@@ -96,7 +105,10 @@ class Reserve:
 
 @dataclass(frozen=True, kw_only=True)
 class Storage:
-    """Tuples are by hour. Levels are MWh, rates MW at the bus, costs $/MWh."""
+    """A unit that shifts energy between hours, such as a battery.
+
+    Tuples are by hour. Levels are MWh, rates MW at the bus, costs $/MWh.
+    """
 
     name: str
     bus: str
@@ -119,6 +131,8 @@ class Storage:
 
 @dataclass(frozen=True, kw_only=True)
 class PriceSensitiveLoad:
+    """Demand that is served only where the price is below its value."""
+
     name: str
     bus: str
     demands: tuple[float, ...]  # by hour, MW at most
@@ -127,6 +141,8 @@ class PriceSensitiveLoad:
 
 @dataclass(frozen=True, kw_only=True)
 class System:
+    """The network, its units and the penalties: all of a case that is not uncertain."""
+
     hours: int
     buses: tuple[str, ...]
     units: tuple[ThermalUnit, ...]
@@ -155,15 +171,18 @@ class History:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CaseScenarios:
-    """Those that come with a case. The series are as in `History`."""
+    """The scenarios that come with a case. The series are as in `History`."""
 
     values: Floats  # [scenario, series, step], MW
     probability: Floats  # [scenario]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Case:
-    """A system and its forecast, as `load_case` returns them."""
+    """A power system and the forecast of its loads and renewables, as the stages read them.
+
+    Users get the subclass in `io/editing/case.py`, which can also be edited and shown as frames.
+    """
 
     name: str
     source: str  # the file, for messages
@@ -181,32 +200,66 @@ class Case:
     _logged: tuple[str, ...] = ()  # the warnings that a study need not log again
     _corrected_keys: tuple[str, ...] = ()  # of its case.json, which format 1 read otherwise
     _is_format_1: bool = False  # while a run of that format goes on, under the rules it began with
+    # (unit, field, value) of each initial condition that the data did not give.
+    _derived: tuple[tuple[str, str, float], ...] = ()
+    # What the reader warned of when the case was last validated; None if it never was.
+    _standing: tuple[str, ...] | None = None
+
+    def __repr__(self) -> str:
+        system = self.system
+        counts = {
+            "hours": system.hours,
+            "buses": len(system.buses),
+            "lines": len(system.lines) + len(system.dc_lines),
+            "units": len(system.units),
+            "renewables": len(system.renewables),
+            "storage": len(system.storage),
+            "reserves": len(system.reserves),
+            "contingencies": len(system.contingencies),
+            "price_sensitive_loads": len(system.price_sensitive_loads),
+            "history_days": 0 if self.history is None else len(self.history.forecast),
+            "warnings": len(self.warnings),
+        }
+        listed = ", ".join(f"{what}={count}" for what, count in counts.items() if count)
+        return f"Case({self.name!r}, {listed})"
 
     @property
     def hours(self) -> int:
+        """The length of the horizon."""
         return self.system.hours
 
     @property
     def bus_names(self) -> tuple[str, ...]:
+        """The buses, in the order of every array by bus."""
         return self.system.buses
 
     @property
     def unit_names(self) -> tuple[str, ...]:
-        """Of the thermal units."""
+        """The thermal units, in the order of every array by unit."""
         return tuple(unit.name for unit in self.system.units)
 
     @property
     def renewable_names(self) -> tuple[str, ...]:
+        """The renewables, in the order of every array by renewable."""
         return tuple(unit.name for unit in self.system.renewables)
 
     @property
     def storage_names(self) -> tuple[str, ...]:
+        """The storage units, in the order of every array by storage unit."""
         return tuple(unit.name for unit in self.system.storage)
 
     @property
     def reserve_names(self) -> tuple[str, ...]:
+        """The spinning reserves, in the order of every array by reserve."""
         return tuple(reserve.name for reserve in self.system.reserves)
 
     @property
     def price_sensitive_load_names(self) -> tuple[str, ...]:
+        """The price-sensitive loads, in the order of every array by such a load."""
         return tuple(load.name for load in self.system.price_sensitive_loads)
+
+
+def without_kinds(case: Case) -> Case:
+    """The `case` as a release that did not know the renewables' kinds read it."""
+    plants = tuple(replace(plant, kind=None) for plant in case.system.renewables)
+    return replace(case, system=replace(case.system, renewables=plants))

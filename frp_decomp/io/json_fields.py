@@ -153,6 +153,9 @@ class Fields:
         if not isinstance(value, list):
             return [self.checked(key, value, least)] * steps
         values = self._spread(key, value, steps)
+        lowest = max(least, -LARGEST_NUMBER)
+        if all(type(v) is float and lowest <= v <= LARGEST_NUMBER for v in values):
+            return list(values)  # the usual case, several times faster
         return [self.checked(key, v, least, entry=i + 1) for i, v in enumerate(values)]
 
     def flags(self, key: str, steps: int) -> list[bool | None]:

@@ -8,27 +8,35 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from frp_decomp.case.initial_state import with_initial_conditions
-from frp_decomp.case.records import Case
+from frp_decomp.case import records
 from frp_decomp.errors import InputError
+from frp_decomp.io.editing.case import Case, as_public
+from frp_decomp.io.editing.revision import completed, draft_of, revised
 from frp_decomp.io.json_fields import read_json_case
 from frp_decomp.io.matpower.reader import read_matpower
 from frp_decomp.io.pglib_uc import is_pglib_uc, read_pglib_uc
+from frp_decomp.io.python_values import PythonValues
 from frp_decomp.io.rts.reader import read_rts, source_data
 from frp_decomp.io.tables.series import with_bid, with_forecast, with_frp
 from frp_decomp.io.ucjl.reader import IGNORABLE, read_ucjl
 from frp_decomp.io.ucjl.scenarios import read_scenario_folder
-from frp_decomp.log import log_warnings
+from frp_decomp.io.validation import validate
 from frp_decomp.settings import OptionError
 
 BUILT_IN = {
     "ieee14": "IEEE 14-bus network, with slow base load and quick peakers",
     "ieee118": "IEEE 118-bus network, with line limits that bind",
 }
+CaseLike = records.Case | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def as_case(case: CaseLike) -> Case:
+    """A valid `Case`, from one or from what `load_case` takes. A repeat costs only a checksum."""
+    return validate(as_public(case)) if isinstance(case, records.Case) else load_case(case)
 
 
 def load_case(
-    case: str | os.PathLike[str] | Mapping[str, Any],
+    case: CaseLike,
     *,
     ignore: str | Iterable[str] = (),
     date: str | datetime.date | None = None,
@@ -37,15 +45,26 @@ def load_case(
     bid_file: str | os.PathLike[str] | None = None,
     frp_file: str | os.PathLike[str] | None = None,
 ) -> Case:
-    """Read a built-in case, a file, a folder, or a dictionary in one of the JSON formats.
+    """Read a case and check it. Its warnings are logged.
 
-    The formats are UnitCommitment.jl, RTS-GMLC, MATPOWER and PGLib-UC. `ignore` lists the kinds
-    of element to leave out. `date` is the day of an RTS-GMLC folder, and `load_shape` a table for a
-    MATPOWER file. The tables `forecast_file`, `bid_file` and `frp_file` replace the forecast, the
-    bid-in demand and the given FRP requirement of any case. Warnings are logged.
+    The formats are UnitCommitment.jl, RTS-GMLC, MATPOWER and PGLib-UC.
+
+    Args:
+        case: A built-in name, a file, a folder, a `Case`, or a dictionary in one of the JSON
+            formats, which may hold NumPy arrays, tuples and pandas Series.
+        ignore: The kinds of element to leave out: reserves, contingencies, storage,
+            price-sensitive-loads or renewables.
+        date: The day of an RTS-GMLC folder.
+        load_shape: A table of the load by hour, for a MATPOWER file.
+        forecast_file: A table that replaces the forecast of loads and renewables.
+        bid_file: A table that replaces the bid-in demand.
+        frp_file: A table that replaces the given FRP requirement.
     """
-    elements, path = _elements(ignore), None if isinstance(case, Mapping) else _path(case)
-    source = "case" if isinstance(case, Mapping) else os.fspath(case)
+    elements = _elements(ignore)
+    if isinstance(case, records.Case | Mapping):
+        path, source = None, "case"
+    else:
+        path, source = _path(case), os.fspath(case)
     tables = source_data(path) if path and path.is_dir() else None
     is_matpower = path and not path.is_dir() and path.name.lower().endswith((".m", ".m.gz"))
     if date is not None and not tables:
@@ -53,8 +72,16 @@ def load_case(
     if load_shape is not None and not is_matpower:
         raise OptionError("load_shape", f"is for a MATPOWER file (.m), which {source} is not")
 
-    if path is None:
-        read = _read_json(case, source, source, elements, [])
+    read: records.Case
+    if isinstance(case, records.Case):
+        read = as_case(case)
+        if not elements and forecast_file is bid_file is frp_file is None:
+            return read
+        read = revised(read, draft_of(read), elements)
+    elif path is None:
+        values = PythonValues(source)
+        read = _read_json(values.plain(case), source, source, elements, [])
+        values.check_times(read.hours)
     elif tables:
         read = read_rts(path, tables, _date(date), elements)
     elif path.is_dir():
@@ -72,13 +99,15 @@ def load_case(
     if frp_file is not None:
         read = with_frp(read, Path(frp_file))
     given = [*_files_of(tables or path), load_shape, forecast_file, bid_file, frp_file]
-    read = replace(read, _input_files=tuple(Path(file).absolute() for file in given if file))
-    read = with_initial_conditions(read)  # last, so that they suit the forecast that is used
-    log_warnings(read.warnings)
-    return replace(read, _logged=read.warnings)
+    files = (*read._input_files, *(Path(file).absolute() for file in given if file))
+    return completed(as_public(replace(read, _input_files=files)))
 
 
 def _path(case: str | os.PathLike[str]) -> Path:
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(
+            f"case: must be a Case, a name, a path or a dictionary, not {type(case).__name__}"
+        )
     if isinstance(case, str) and case in BUILT_IN:
         return Path(__file__).parent / "built_in" / f"{case}.json"
     if not os.path.exists(case):  # noqa: PTH110 (Path.exists raises on overlong names)
@@ -102,7 +131,7 @@ def _name(path: Path) -> str:
 
 def _read_json(
     content: Any, name: str, source: str, ignore: list[str], warnings: list[str]
-) -> Case:
+) -> records.Case:
     read = read_pglib_uc if is_pglib_uc(content) else read_ucjl
     return read(content, name, source, ignore, warnings)
 

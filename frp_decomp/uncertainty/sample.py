@@ -11,7 +11,11 @@ _BLOCK_VALUES = 500_000
 
 
 class Sample(ABC):
-    """Scenarios or realizations. `len` is their number."""
+    """Possible courses of load and renewable availability: scenarios, or realizations.
+
+    It comes from `make_scenarios`, `make_realizations` or `make_sample`. `len` is the number of
+    days, and `probability` has the weight of each.
+    """
 
     _warnings: Sequence[str] = ()
 
@@ -66,6 +70,8 @@ class Sample(ABC):
 
 
 class ArraySample(Sample):
+    """A sample whose values [day, series, interval] are all in memory."""
+
     def __init__(
         self, values: Floats, probability: Floats | None = None, minimum: Floats | None = None
     ) -> None:

@@ -9,6 +9,8 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Unit:
+    """A thermal unit: its costs, its limits and its state before the horizon."""
+
     bus: int
     curves: list[tuple[np.ndarray, np.ndarray]]  # by hour: the points' MW and $/h
     startup_delays: np.ndarray  # [category], h
@@ -29,6 +31,8 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Renewable:
+    """A plant that gives anything from its minimum to what is available."""
+
     bus: int
     cost: np.ndarray  # [hour], $/MWh
     minimum: np.ndarray  # [time step of the case], MW
@@ -38,6 +42,8 @@ class Renewable:
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """An AC line. Its ends are positions among the buses."""
+
     source: int
     target: int
     susceptance: float
@@ -47,6 +53,8 @@ class Line:
 
 @dataclass(frozen=True)
 class DcLine:
+    """A lossless flow that the market chooses, between two buses by position."""
+
     source: int
     target: int
     limit: float  # MW
@@ -54,6 +62,8 @@ class DcLine:
 
 @dataclass(frozen=True, eq=False)
 class Reserve:
+    """A spinning reserve product, and the thermal units that may hold it."""
+
     is_up: bool
     amount: np.ndarray  # [hour], MW
     penalty: float  # $/MWh
@@ -63,7 +73,7 @@ class Reserve:
 
 @dataclass(frozen=True, eq=False)
 class Storage:
-    """Arrays are by hour. Levels are MWh, rates MW, costs $/MWh."""
+    """A storage unit. Arrays are by hour. Levels are MWh, rates MW, costs $/MWh."""
 
     bus: int
     initial_level: float
@@ -85,6 +95,8 @@ class Storage:
 
 @dataclass(frozen=True, eq=False)
 class PriceSensitiveLoad:
+    """Demand that is served only where the price is below its value."""
+
     bus: int
     demand: np.ndarray  # [hour], MW
     value: np.ndarray  # [hour], $/MWh
@@ -92,6 +104,8 @@ class PriceSensitiveLoad:
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """A run's case.json: the network, the units and the forecast, with elements by name."""
+
     path: Path
     hours: int
     balance_penalty: np.ndarray  # [hour], $/MWh

@@ -12,6 +12,8 @@ from frp_decomp.io.json_fields import Fields
 
 @dataclass(frozen=True)
 class Clock:
+    """A case's horizon, and the number of its time steps in an hour."""
+
     hours: int
     per_hour: int
 

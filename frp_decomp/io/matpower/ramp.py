@@ -13,6 +13,8 @@ _ROUNDING = 0.02
 
 @dataclass(frozen=True)
 class Ramp:
+    """A generator's ramp rate, with any doubt that its columns leave."""
+
     rate: float  # MW/h
     doubt: str = ""  # the same words for all units that share it
     evidence: str = ""

@@ -58,6 +58,8 @@ def read_matpower(path: Path, name: str, ignore: Collection[str], load_shape: Pa
 
 
 class _Reader:
+    """Translates a file's matrices into UnitCommitment.jl's dictionary."""
+
     def __init__(
         self, text: str, source: str, ignore: Collection[str], warnings: list[str]
     ) -> None:

@@ -28,6 +28,8 @@ _MOST_ROWS = {"bus": limits.BUSES, "gen": limits.UNITS, "gencost": 2 * limits.UN
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a matrix, whose values are asked for by MATPOWER's column names."""
+
     place: str
     columns: dict[str, int]
     values: list[float]

@@ -22,6 +22,8 @@ _NUMBER = re.compile(r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?|[Ii]nf|N
 
 @dataclass(frozen=True)
 class Assignment:
+    """One statement that gives a field of the case its value, as text."""
+
     source: str
     name: str  # as in mpc.bus
     line: int

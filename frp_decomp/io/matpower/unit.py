@@ -23,6 +23,8 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class Cost:
+    """A generator's cost as line segments, and how far they are off its polynomial."""
+
     power: list[float]  # MW
     cost: list[float]  # $/h
     misfit: Misfit | None = None

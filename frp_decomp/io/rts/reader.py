@@ -48,6 +48,8 @@ def read_rts(folder: Path, tables: Path, date: datetime.date, ignore: Collection
 
 
 class _Reader:
+    """Translates one day of the tables into UnitCommitment.jl's dictionary."""
+
     def __init__(self, tables: Path, date: datetime.date, ignore: Collection[str]) -> None:
         self.tables, self.ignore = tables, ignore
         self.areas: dict[str, str] = {}  # by bus

@@ -20,6 +20,8 @@ _DAY_AHEAD, _REAL_TIME = "DAY_AHEAD", "REAL_TIME"
 
 @dataclass(frozen=True)
 class Series:
+    """A time series as the pointer file names it, and the share of it that is wanted."""
+
     category: str
     owner: str
     parameter: str
@@ -32,6 +34,8 @@ class Series:
 
 
 class Pointers:
+    """timeseries_pointers.csv, which says in which file each series is."""
+
     def __init__(self, path: Path, date: datetime.date, warnings: list[str]) -> None:
         self.path, self._date = path, date
         self._rows: dict[tuple[str, ...], Row] = {}

@@ -57,6 +57,8 @@ class _Columns:
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a table, whose values are asked for by column name."""
+
     columns: _Columns
     index: int
 
@@ -102,7 +104,7 @@ def read_rows(path: Path, headers: tuple[str, ...], warnings: list[str]) -> list
 
 
 class SeriesFile:
-    """Year, Month, Day, Period and a column for each series. Every day has every period.
+    """A file with Year, Month, Day, Period and a column for each series. No day lacks a period.
 
     A file of one series may instead have a row for each day, and a column for each period.
     """

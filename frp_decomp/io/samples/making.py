@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
+from frp_decomp.io.loading import CaseLike, as_case
 from frp_decomp.io.samples.checks import (
     check_availability,
     check_availability_layout,
@@ -27,13 +28,21 @@ from frp_decomp.uncertainty.profile import mean_profile, minimum_profile
 from frp_decomp.uncertainty.sample import ArraySample, Sample
 
 
-def make_scenarios(case: Case, settings: Settings) -> Sample:
-    """The sample of the stochastic pass: `scenario_file`, the case's own, or `scenarios` draws."""
+def make_scenarios(case: CaseLike, settings: Settings) -> Sample:
+    """The sample of the stochastic pass: `scenario_file`, the case's own, or `scenarios` draws.
+
+    `case` is a `Case`, or what `load_case` takes. The options named are those of `settings`.
+    """
+    case = as_case(case)
     return _logged(scenarios_of(case, settings), case, settings)
 
 
-def make_realizations(case: Case, settings: Settings) -> Sample:
-    """The sample of real time: `realization_file`, or `realizations` draws."""
+def make_realizations(case: CaseLike, settings: Settings) -> Sample:
+    """The sample of real time: `realization_file`, or `realizations` draws.
+
+    `case` is a `Case`, or what `load_case` takes. The options named are those of `settings`.
+    """
+    case = as_case(case)
     return _logged(realizations_of(case, settings), case, settings)
 
 
@@ -57,7 +66,7 @@ def realizations_of(case: Case, settings: Settings) -> Sample:
 
 
 def make_sample(
-    case: Case,
+    case: CaseLike,
     settings: Settings,
     net_load: ArrayLike,
     availability: ArrayLike | None = None,
@@ -66,7 +75,10 @@ def make_sample(
     """A sample from `net_load` [day, bus, interval] and `availability` [day, renewable, interval].
 
     Both are in MW and in the case's order. Without `availability`, each day has the forecast.
+    `probability` is by day, and equal by default. `case` is a `Case`, or what `load_case` takes,
+    and `settings` gives the intervals.
     """
+    case = as_case(case)
     load, per_hour = _array("net_load", net_load), settings.intervals_per_hour
     check_layout("net_load", load.shape, load.dtype, case, per_hour)
     check_finite("net_load", load.astype(float), case.bus_names)

@@ -30,7 +30,7 @@ _ENTRY_BYTES = 4096
 
 
 class NpzSample(Sample):
-    """Streams the file on each use. Buses and renewables come out in the case's order."""
+    """A sample in an .npz file, streamed on each use. Its series come in the case's order."""
 
     def __init__(self, path: Path, case: Case, settings: Settings) -> None:
         self._path, self._case = path, case

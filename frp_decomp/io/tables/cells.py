@@ -31,7 +31,7 @@ def header_key(name: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are stripped, and each row is as long as the header. Rows are indexed from 0."""
+    """A user's table, with cells stripped. Rows count from 0, and are as long as the header."""
 
     source: str  # the file, and the sheet of a workbook
     header: list[str]

@@ -33,6 +33,8 @@ _HEADERS = (*_SCENARIO, *_PROBABILITY, *_NAME, *TIME_HEADERS)
 
 @dataclass(frozen=True)
 class SeriesTable:
+    """The loads and availabilities that a user's table gives, by day and time step."""
+
     table: Table
     values: Floats  # [scenario, given series, step], MW
     given: list[int]  # of the case's series: all buses, then the renewables that the table has

@@ -43,9 +43,9 @@ def with_forecast(case: Case, path: Path) -> Case:
         warnings.append(f"{read.table.source}: has no values for {some(kept)}; the case's are kept")
         steps = math.lcm(steps, case.load.shape[1])
         check_limit(read.table.source, steps, INTERVALS, "time steps")
-    series = _in_steps(np.vstack([case.load, case.availability]), steps)
-    series[read.given] = _in_steps(values, steps)
-    minimum = _in_steps(case.renewable_minimum, steps)
+    series = in_steps(np.vstack([case.load, case.availability]), steps)
+    series[read.given] = in_steps(values, steps)
+    minimum = in_steps(case.renewable_minimum, steps)
     if lowered := np.flatnonzero((minimum > series[buses:] + 1e-9).any(axis=1)).tolist():
         warnings.append(
             f"{read.table.source}: the minimum of "
@@ -66,7 +66,7 @@ def with_bid(case: Case, path: Path) -> Case:
     warnings = _warnings(read)
     if read.minutes < 60:
         warnings.append(f"{read.table.source}: bids are hourly, so each hour's mean is used")
-    bid = _in_steps(read.values[0], case.hours)
+    bid = in_steps(read.values[0], case.hours)
     return replace(case, bid=bid, warnings=(*case.warnings, *warnings))
 
 
@@ -143,7 +143,7 @@ def _warnings(read: SeriesTable) -> list[str]:
     return warnings
 
 
-def _in_steps(values: Floats, steps: int) -> Floats:
+def in_steps(values: Floats, steps: int) -> Floats:
     """[series, own step] to [series, step], repeated or averaged."""
     common = math.lcm(values.shape[1], steps)
     fine = np.repeat(values, common // values.shape[1], axis=1)

@@ -30,6 +30,8 @@ _NAMED_MONTH = re.compile(rf"(?ai)^(\d\d?)[ -]({'|'.join(_MONTHS)})[ -](\d{{4}})
 
 @dataclass(frozen=True)
 class Times:
+    """The time step of each row of a table."""
+
     columns: tuple[int, ...]
     steps: np.ndarray  # [row], from 0
     minutes: int | None  # of a step, where the table says

@@ -15,6 +15,8 @@ from frp_decomp.io.json_fields import REQUIRED, Fields
 
 @dataclass(frozen=True)
 class Horizon:
+    """A case's hours and steps an hour, with the warnings of its reading."""
+
     hours: int
     per_hour: int
     warnings: list[str]

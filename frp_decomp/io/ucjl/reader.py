@@ -42,6 +42,7 @@ IGNORABLE = {
     "renewables": "Generators",
 }
 BID = "Bid-in demand (MW)"
+DERIVED = "no initial status or power; derived from a merit order"
 # For the formats that have none. Shedding load must cost more than running short of FRP.
 DEFAULT_PENALTIES = {"Power balance penalty ($/MW)": 10_000.0, FRP_PENALTY: USUAL_FRP_PENALTY}
 
@@ -54,6 +55,8 @@ def read_ucjl(
 
 
 class _Reader:
+    """Checks a case's dictionary and makes its records, section by section."""
+
     def __init__(self, root: Fields, ignore: Collection[str], warnings: list[str]) -> None:
         self.root, self.ignore, self.warnings = root, ignore, warnings
         self.left_out: dict[str, list[str]] = defaultdict(list)
@@ -146,10 +149,7 @@ class _Reader:
         if not units:
             self.root.fail("Generators", "needs at least one thermal unit")
         if derived := [unit.name for unit in units if lacks_initial_conditions(unit)]:
-            self.warnings.append(
-                f"{self.root.where('Generators')} ({some(derived)}): no initial status or power; "
-                "derived from a merit order"
-            )
+            self.warnings.append(f"{self.root.where('Generators')} ({some(derived)}): {DERIVED}")
         return units, profiled
 
     def _dc_lines(self, buses: Collection[str]) -> tuple[DcLine, ...]:

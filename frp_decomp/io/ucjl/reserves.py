@@ -35,7 +35,7 @@ def reserve_names(section: Fields, horizon: Horizon) -> list[str]:
 
 
 class ReserveReader:
-    """`units` are the objects of the thermal units."""
+    """Reads the section Reserves. `units` are the objects of the thermal units."""
 
     def __init__(
         self, parameters: Fields, units: Mapping[str, Fields], system: System, horizon: Horizon

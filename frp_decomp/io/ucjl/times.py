@@ -51,6 +51,8 @@ def has_fractional_status(fields: Fields) -> bool:
 
 @dataclass(frozen=True)
 class _Starts:
+    """A unit's start-up costs, by the time that it has been off."""
+
     delays: list[float]  # hours off from which each cost applies; the first also covers less
     costs: list[float]
 

@@ -28,6 +28,7 @@ def ucjl_text(case: Case) -> str:
 
 
 def to_ucjl(case: Case) -> dict[str, dict[str, Any]]:
+    """The file's content, made of new lists and dictionaries."""
     system, per_hour = case.system, case.load.shape[1] // case.hours
     reserves = {reserve.name: _reserve(reserve, per_hour) for reserve in system.reserves}
     frp = _flexiramp(case, per_hour)
@@ -91,8 +92,8 @@ def _renewable(case: Case, j: int, per_hour: int) -> dict[str, Any]:
     )
 
 
-def _points(by_hour: list[tuple[float, ...]], per_hour: int) -> list[float | list[float]]:
-    """A curve with fewer points than other hours' repeats its last."""
+def curve_points(by_hour: list[tuple[float, ...]], per_hour: int) -> list[float | list[float]]:
+    """The MW or the costs of the hourly curves. One with fewer points repeats its last."""
     count = max(map(len, by_hour))
     return [_series([c[min(i, len(c) - 1)] for c in by_hour], per_hour) for i in range(count)]
 
@@ -101,10 +102,12 @@ def _unit(unit: ThermalUnit, per_hour: int) -> dict[str, Any]:
     fields = {
         "Bus": unit.bus,
         "Type": "Thermal",
-        "Production cost curve (MW)": _points([curve.power for curve in unit.curves], per_hour),
-        "Production cost curve ($)": _points([curve.cost for curve in unit.curves], per_hour),
-        "Startup delays (h)": unit.startup_delays,
-        "Startup costs ($)": unit.startup_costs,
+        "Production cost curve (MW)": curve_points(
+            [curve.power for curve in unit.curves], per_hour
+        ),
+        "Production cost curve ($)": curve_points([curve.cost for curve in unit.curves], per_hour),
+        "Startup delays (h)": list(unit.startup_delays),
+        "Startup costs ($)": list(unit.startup_costs),
         "Minimum uptime (h)": unit.min_uptime,
         "Minimum downtime (h)": unit.min_downtime,
         "Ramp up limit (MW)": unit.ramp_up / per_hour,

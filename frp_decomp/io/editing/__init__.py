@@ -1,0 +1,1 @@
+"""Cases in Python: building and editing them by keywords, and their frames."""

@@ -1,0 +1,207 @@
+"""A case's dictionary while elements are added to it, changed or removed."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from frp_decomp.case.records import Case
+from frp_decomp.errors import InputError
+from frp_decomp.io.editing.curves import curve_keys
+from frp_decomp.io.editing.keywords import (
+    COST,
+    LINE,
+    LINES,
+    OF_THE_CURVE,
+    RENEWABLE,
+    STORAGE,
+    THERMAL,
+    UNITS,
+    Element,
+    refuse_together,
+    suggestion,
+)
+from frp_decomp.io.json_fields import Fields
+from frp_decomp.io.python_values import PythonValues
+from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES
+from frp_decomp.io.ucjl.times import DELAYS, FIXED
+from frp_decomp.io.validation import read_own
+
+LOAD = "Load (MW)"
+Entry = dict[str, Any]  # one element's keys
+
+
+class Draft:
+    """UnitCommitment.jl's dictionary, edited by keywords. The reader checks it when it is done."""
+
+    def __init__(self, content: dict[str, dict[str, Any]], values: PythonValues) -> None:
+        self.content, self.source, self._values = content, values.source, values
+        self._hours = content["Parameters"]["Time horizon (h)"]
+        self._per_hour = 60 // content["Parameters"]["Time step (min)"]
+        self._keywords: dict[str, str] = {}  # by the place that a message gives
+        self.outdated: list[str] = []  # the places at which earlier warnings no longer apply
+
+    def add(self, element: Element, name: str, keywords: Mapping[str, Any]) -> None:
+        """A new `element`, whose `name` must be free."""
+        if not isinstance(name, str):
+            raise InputError(f"{self.source}: {element.section}: the name {name!r} must be text")
+        for other in UNITS if element in UNITS else LINES:
+            if name in self._names(other):
+                raise InputError(f"{self.source}: {name!r} is the name of a {other.noun} already")
+        entry = self.content.setdefault(element.section, {})[str(name)] = {}
+        self._set(element, name, entry, keywords)
+
+    def change(self, among: Collection[Element], name: str, keywords: Mapping[str, Any]) -> None:
+        """The element of that `name`, which is one of the kinds `among`."""
+        element = self._find(among, name)
+        self._set(element, name, self.content[element.section][name], keywords)
+
+    def remove(self, among: Collection[Element], names: Iterable[str]) -> None:
+        """Those elements. A unit takes its reserves along, and a line its contingency."""
+        for name in names:
+            element = self._find(among, name)
+            del self.content[element.section][name]
+            place = f"{element.section} > {name}"
+            self.outdated += [f"{place} > ", f"{place}: ", f"{element.section} ({name!r}): "]
+            if element is LINE:
+                outages = self.content["Contingencies"].items()
+                self.content["Contingencies"] = {
+                    key: outage for key, outage in outages if outage[AFFECTED_LINES] != [name]
+                }
+
+    def set_load(self, bus: str, demand: Any, *, on_top: bool = False) -> None:
+        """The load of a `bus` becomes `demand`, or has it added `on_top`."""
+        buses = self.content["Buses"]
+        if not isinstance(bus, str) or bus not in buses:
+            raise InputError(f"{self.source}: has no bus {bus!r}{suggestion(bus, buses)}")
+        demand = self._by_step(self._values.plain(demand, ("Buses", bus, LOAD)))
+        given = Fields({LOAD: demand}, self.source, ("Buses", bus))
+        load = given.series(LOAD, self._hours * self._per_hour)
+        buses[bus][LOAD] = np.add(buses[bus][LOAD], load).tolist() if on_top else load
+
+    def set_parameter(self, key: str, value: Any) -> None:
+        """The series of that `key` in the section Parameters becomes `value`."""
+        plain = self._values.plain(value, ("Parameters", key))
+        self.content["Parameters"][key] = self._by_step(plain)
+
+    def read(self, ignore: Collection[str] = ()) -> tuple[Case, list[str]]:
+        """As `read_own`, without the kinds of element in `ignore`. An error names the keyword."""
+        self._values.check_times(self._hours)
+        try:
+            return read_own(self.content, self.source, ignore)
+        except InputError as error:
+            for place, keyword in self._keywords.items():
+                if str(error).startswith(f"{self.source}: {place}"):
+                    raise InputError(f"{error} (the keyword is {keyword})") from None
+            raise
+
+    def _names(self, element: Element) -> list[str]:
+        entries = self.content.get(element.section, {}).items()
+        return [name for name, entry in entries if entry.get("Type") == element.new.get("Type")]
+
+    def _find(self, among: Collection[Element], name: str) -> Element:
+        noun = "unit" if THERMAL in among else "line"
+        if not isinstance(name, str):
+            raise InputError(f"{self.source}: a {noun}'s name must be text, not {name!r:.40}")
+        found = [element for element in among if name in self._names(element)]
+        if not found:
+            names = (other for element in among for other in self._names(element))
+            raise InputError(f"{self.source}: has no {noun} {name!r}{suggestion(name, names)}")
+        if len(found) > 1:
+            raise InputError(f"{self.source}: {name!r} names both a line and a DC line")
+        return found[0]
+
+    def _set(self, element: Element, name: str, entry: Entry, keywords: Mapping[str, Any]) -> None:
+        path, place = (element.section, name), f"{element.section} > {name} > "
+        given = Fields(self._values.plain(keywords, path), self.source, path)
+        values = element.expanded(given)
+        if element is THERMAL:
+            self._translate_thermal(entry, given, values)
+        elif element is STORAGE:
+            self._translate_storage(entry, given, values)
+        elif "reactance" in values:
+            refuse_together(given, "reactance", ["susceptance"])
+            if given.number("reactance") == 0:
+                given.fail("reactance", "must not be 0")
+            values["susceptance"] = 1 / given.number("reactance")
+        for keyword, key in element.keys.items():
+            self._keywords[f"{place}{key}: "] = keyword
+            if keyword not in values:
+                continue
+            self.outdated.append(f"{place}{key}: ")
+            value = values[keyword]
+            if value is None or (value == math.inf and _is_a_limit(element, keyword)):
+                entry.pop(key, None)
+            else:
+                entry[key] = self._by_step(value) if keyword in element.series else value
+        entry |= {key: value for key, value in element.new.items() if key not in entry}
+        if values.keys() & {"cost", "cost_curve"}:
+            self.outdated.append(f"{place}{COST}: ")
+        if "startup_cost" in values:
+            self.outdated.append(f"{place}{DELAYS}: ")
+
+    def _translate_thermal(self, entry: Entry, given: Fields, values: dict[str, Any]) -> None:
+        """Brings the `values` to the dictionary's form, and sets the keys that have no keyword."""
+        is_new = not entry
+        if is_new or values.keys() & OF_THE_CURVE:
+            curve = curve_keys(entry, given, self._hours, self._per_hour)
+            entry |= {key: list(map(self._by_step, points)) for key, points in curve.items()}
+        for keyword in values.keys() & {"ramp_up", "ramp_down"}:
+            if type(values[keyword]) in (int, float) and values[keyword] > 0:
+                values[keyword] /= self._per_hour  # the key is per step
+        if "startup_cost" in values:
+            cost = values["startup_cost"]
+            by_delay = cost if isinstance(cost, dict) else {1: 0 if cost is None else cost}
+            if isinstance(cost, list):
+                given.fail("startup_cost", "must be a number, or by hours off: {1: 200, 8: 500}")
+            entry[DELAYS], values["startup_cost"] = list(by_delay), list(by_delay.values())
+        if "status" in values:
+            values["status"] = _as_flags(values["status"])
+        if "must_run" in values:
+            refuse_together(given, "must_run", ["status"])
+            values["status"] = self._with_must_run(entry, given)
+        if is_new or "reserves" in values:
+            values["reserves"] = self._with_frp(values.get("reserves"))
+
+    def _with_must_run(self, entry: Entry, given: Fields) -> list[bool | None]:
+        """The statuses by step. Where the unit need not run, it is free unless it is held off."""
+        steps = self._hours * self._per_hour
+        flags = self._by_step(_as_flags(given.content["must_run"]))
+        must_run = Fields({"must_run": flags}, given.source, given.path).flags("must_run", steps)
+        pairs = zip(must_run, entry.get(FIXED, [None] * steps), strict=True)
+        return [True if must else False if status is False else None for must, status in pairs]
+
+    def _with_frp(self, reserves: Any) -> Any:
+        """Every unit can be awarded FRP, which the dictionary lists among the reserves."""
+        products = self.content.get("Reserves", {})
+        frp = [name for name, product in products.items() if product["Type"] == "flexiramp"]
+        names = [] if reserves is None else [reserves] if isinstance(reserves, str) else reserves
+        return names + frp if isinstance(names, list) else names
+
+    def _translate_storage(self, entry: Entry, given: Fields, values: dict[str, Any]) -> None:
+        for limit in values.keys() & {"min_level", "max_level"}:
+            # A final level that was only the last hour's limit moves with it.
+            levels, final = entry.get(STORAGE.keys[limit]), f"final_{limit}"
+            if levels is not None and entry[STORAGE.keys[final]] == np.ravel(levels)[-1]:
+                values.setdefault(final, None)
+        if values.get("loss") is not None:  # the key is per step
+            losses = given.series("loss", self._hours)
+            values["loss"] = [x for loss in losses for x in (loss, *[0.0] * (self._per_hour - 1))]
+
+    def _by_step(self, value: Any) -> Any:
+        if isinstance(value, list) and len(value) == self._hours:
+            return [entry for entry in value for _ in range(self._per_hour)]
+        return value
+
+
+def _is_a_limit(element: Element, keyword: str) -> bool:
+    """Whether infinity is the keyword's default, for which the dictionary has no key."""
+    return keyword == "capacity" if element is RENEWABLE else element is LINE and "limit" in keyword
+
+
+def _as_flags(value: Any) -> Any:
+    """A commitment often comes as 0 and 1."""
+    if isinstance(value, list):
+        return list(map(_as_flags, value))
+    return bool(value) if type(value) in (int, float) and value in (0, 1) else value
