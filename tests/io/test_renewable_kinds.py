@@ -4,6 +4,7 @@ from collections import Counter
 import pytest
 
 import frp_decomp as frp
+from frp_decomp.case.records import without_kinds
 from tests.io.case_samples import pglib_uc, write_rts
 from tests.systems import case_dict, renewable, unit
 
@@ -41,3 +42,16 @@ def test_a_run_stores_only_the_kinds_that_are_given(tmp_path):
 def test_another_kind_is_refused(kind, cause):
     with pytest.raises(frp.InputError, match=f"Generators > g2 > {KIND}: must be {cause}"):
         frp.load_case(case_dict([5], [unit(), renewable(3) | {KIND: kind}]))
+
+
+def test_a_run_that_began_before_kinds_were_read_resumes_from_its_folder_of_tables(tmp_path):
+    case, out = frp.load_case(write_rts(tmp_path / "grid"), date="2020-03-02"), tmp_path / "run"
+    settings = frp.Settings(scenarios=1, realizations=1, methods="damc-wo", intervals_per_hour=1)
+    frp.run_study(without_kinds(case), settings, out=out)
+    stored = (out / "case.json").read_text()
+    (out / "summary.json").unlink()
+    with pytest.raises(frp.InputError, match="the case has changed"):
+        frp.run_study(case.scale(wind=2), settings, out=out, resume=True)
+    frp.run_study(case, settings, out=out, resume=True)
+    assert (out / "case.json").read_text() == stored and KIND not in stored
+    assert frp.audit_run(out).passed
