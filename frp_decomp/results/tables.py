@@ -10,13 +10,18 @@ import numpy as np
 
 from frp_decomp.case.records import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
+from frp_decomp.results.flows import Lines
 from frp_decomp.results.tidy import Table, of_rows, stacked, tidy
+from frp_decomp.settings import Settings
 from frp_decomp.suc.state import SucResult
 
 OF_SUC = ("suc_commitment", "served_net_load", "convergence")
+# A finished run may be older than these, so its day_ahead.json lists the tables that it wrote.
+ADDED_LATER = ("day_ahead_flows",)
 OF_DAY_AHEAD = (
     *("day_ahead_prices", "day_ahead_schedule", "day_ahead_renewables", "frp"),
     *("reserves", "reserve_awards", "day_ahead_storage", "day_ahead_price_sensitive_loads"),
+    *ADDED_LATER,
 )
 OF_REAL_TIME = (
     *("comparison", "statistics", "differences", "payment_split"),
@@ -94,6 +99,23 @@ def of_day_ahead(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str,
             {"method": methods, "hour": None, "load": case.price_sensitive_load_names},
             consumption_mw=stacked(markets, "price_sensitive_load").mT,
         ),
+    }
+
+
+def of_flows(
+    case: Case, settings: Settings, markets: Mapping[str, DayAheadResult]
+) -> dict[str, Table]:
+    """The one day-ahead table that needs the `settings`, whose bid factor scales the demand."""
+    lines = Lines(case)
+    flow = np.array([lines.day_ahead_flows(market, settings).T for market in markets.values()])
+    price = np.array([lines.shadow_prices(market).T for market in markets.values()])
+    return {
+        "day_ahead_flows": tidy(
+            {"method": list(markets), "hour": None, "line": lines.names},
+            flow_mw=flow,
+            limit_mw=np.broadcast_to(lines.limits.T, flow.shape),
+            shadow_price_usd_per_mwh=price,
+        )
     }
 
 
