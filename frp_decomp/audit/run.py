@@ -7,6 +7,7 @@ import numpy as np
 
 from frp_decomp.audit.ledger import Ledger
 from frp_decomp.audit.markets.day_ahead import audit_market
+from frp_decomp.audit.markets.flows import audit_flows, has_flows
 from frp_decomp.audit.markets.real_time import audit_real_time
 from frp_decomp.audit.reading.inputs import AFTER_SUC, check_inputs, read_inputs
 from frp_decomp.audit.report import AuditReport
@@ -21,6 +22,13 @@ def audit_run(folder: str | os.PathLike[str]) -> AuditReport:
     """Re-check a finished run from its files alone, with code that the models do not share.
 
     Raises `InputError` if the run is not finished or one of its files cannot be read.
+
+    Args:
+        folder: The run folder, as given to `run_study` as `out`.
+
+    Returns:
+        A report, whose `passed` says whether every check holds, and whose `violations` say where
+        one does not.
     """
     inputs = read_inputs(Path(folder))
     case, methods = inputs.case, inputs.methods
@@ -50,5 +58,7 @@ def audit_run(folder: str | os.PathLike[str]) -> AuditReport:
         tables.check_suc(suc)
     tables.check_markets(list(markets.values()))
     tables.check_elements(list(markets.values()))
+    if has_flows(inputs):
+        tables.check_flows([audit_flows(inputs, m, own, ledger) for m, own in markets.items()])
     tables.check_outcomes(list(markets.values()), list(outcomes.values()))
     return ledger.report()

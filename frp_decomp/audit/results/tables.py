@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from frp_decomp.audit.ledger import NAME_OF_AXIS, Ledger, Tolerance, copied
+from frp_decomp.audit.ledger import NAME_OF_AXIS, POWER, Ledger, Tolerance, copied
 from frp_decomp.audit.markets.day_ahead import Market
+from frp_decomp.audit.markets.flows import TABLE, Flows, line_labels
 from frp_decomp.audit.markets.real_time import Outcome
 from frp_decomp.audit.reading.case import stacked
 from frp_decomp.audit.reading.files import read_rows
@@ -21,6 +22,8 @@ _MEASURES = {"_usd_per_mwh": "$/MWh", "_usd": "$", "_mwh": "MWh", "_mw": "MW", "
 
 
 class Tables:
+    """The checks of a run folder's CSV files, each against the arrays that it was made from."""
+
     def __init__(self, inputs: Inputs, ledger: Ledger) -> None:
         self.inputs, self.ledger = inputs, ledger
 
@@ -89,6 +92,15 @@ class Tables:
         taken = [day.consumption[0].T for day in days]
         self._check("day_ahead_price_sensitive_loads", "method hour load", consumption_mw=taken)
 
+    def check_flows(self, flows: Sequence[Flows]) -> None:
+        Tables(self.inputs, self.ledger.naming(line=line_labels(self.inputs.case)))._check(
+            TABLE,
+            "method hour line",
+            flow_mw=[own.flow.T for own in flows],
+            limit_mw=[own.limit.T for own in flows],
+            shadow_price_usd_per_mwh=[own.shadow_price.T for own in flows],
+        )
+
     def check_outcomes(self, markets: Sequence[Market], outcomes: Sequence[Outcome]) -> None:
         totals = [outcome_totals(outcome) for outcome in outcomes]
         if not is_of_format_1(self.inputs, "summary.json"):
@@ -150,6 +162,8 @@ class Tables:
 
 
 def _tolerance(column: str) -> Tolerance:
+    if column == "flow_mw":  # is no copy: the audit finds it in another way
+        return POWER
     return copied(next((unit for end, unit in _MEASURES.items() if column.endswith(end)), ""))
 
 

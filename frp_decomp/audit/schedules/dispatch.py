@@ -31,15 +31,29 @@ ELEMENTS = (
 
 @dataclass(frozen=True, eq=False)
 class Recomputed:
+    """What the audit works out from a schedule, to hold the stored costs and prices against."""
+
     cost: np.ndarray  # [day], $, penalties included
     line_room: np.ndarray  # [day, step], MW left on the tightest line, after any outage too
 
 
 def audit_dispatch(case: Case, schedule: Schedule, ledger: Ledger) -> Recomputed:
+    injection, cost = _audit_elements(case, schedule, ledger)
+    room = check_network(case, injection, ledger)
+    return Recomputed(cost, np.minimum(room, check_outages(case, injection, ledger)))
+
+
+def net_injection(case: Case, schedule: Schedule) -> np.ndarray:
+    """[day, bus, step], MW into the AC lines. It reports nothing: `audit_dispatch` does."""
+    return _audit_elements(case, schedule, Ledger({}))[0]
+
+
+def _audit_elements(
+    case: Case, schedule: Schedule, ledger: Ledger
+) -> tuple[np.ndarray, np.ndarray]:
     injection, cost = -schedule.net_load, np.zeros(len(schedule.net_load))
     for audit_element in ELEMENTS:
         part = audit_element(case, schedule, ledger)
         injection += part.injection
         cost += part.cost
-    room = check_network(case, injection, ledger)
-    return Recomputed(cost, np.minimum(room, check_outages(case, injection, ledger)))
+    return injection, cost
