@@ -56,7 +56,8 @@ def _axis(label: str) -> dict[str, Any]:
 
 
 def _trace(mark: Line | Bars | Dot, panel: Panel) -> dict[str, Any]:
-    common = {"name": _text(shortened(mark.name)), "opacity": mark.opacity}
+    # plotly.js ignores `entry`. It is the name as the page's legend has it, whole and unescaped.
+    common = {"name": _text(shortened(mark.name)), "entry": mark.name, "opacity": mark.opacity}
     if isinstance(mark, Line):
         return common | _line(mark)
     return common | (_bars(mark, panel) if isinstance(mark, Bars) else _dot(mark))

@@ -1,5 +1,7 @@
 """A method's colour and dashes. They depend on its name alone, so they match between studies."""
 
+import colorsys
+import hashlib
 import math
 
 import numpy as np
@@ -28,13 +30,19 @@ _DASHES = {
     "suc": (1, 2),
 }
 _BAND_DASHES = (6, 2, 1, 2)
+# For users' own methods: none of the above.
+_OWN_DASHES = ((3, 1), (10, 2), (3, 4), (10, 2, 3, 2), (3, 2, 1, 2), (6, 2, 6, 5), (1, 1, 1, 4))
 
 
 def method_colour(method: str) -> str:
     """As `#rrggbb`."""
+    if method in _COLOURS:
+        return _COLOURS[method]
     level = band_level(method)
     if level is None:
-        return _COLOURS[method]
+        hue, lightness, _ = _shares(method)
+        rgb = colorsys.hls_to_rgb(hue, 0.3 + 0.2 * lightness, 0.7)  # dark enough for white paper
+        return "#" + bytes(round(255 * channel) for channel in rgb).hex()
     known = [_nines(known_level) for known_level in _BANDS]
     channels = np.array([list(bytes.fromhex(colour[1:])) for colour in _BANDS.values()]).T
     return "#" + bytes(round(np.interp(_nines(level), known, c)) for c in channels).hex()
@@ -42,7 +50,17 @@ def method_colour(method: str) -> str:
 
 def method_dashes(method: str) -> tuple[int, ...]:
     """Lengths on and off, in line widths. Empty for a solid line."""
-    return _DASHES.get(method, _BAND_DASHES)
+    if method in _DASHES:
+        return _DASHES[method]
+    if band_level(method) is not None:
+        return _BAND_DASHES
+    return _OWN_DASHES[int(_shares(method)[2] * len(_OWN_DASHES))]
+
+
+def _shares(method: str) -> list[float]:
+    """Three numbers from 0 to under 1, which even names that are alike do not share."""
+    digest = hashlib.sha256(method.encode(errors="backslashreplace")).digest()
+    return [byte / 256 for byte in digest[:3]]
 
 
 def _nines(level: float) -> float:

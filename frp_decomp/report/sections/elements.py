@@ -126,6 +126,8 @@ def price_sensitive_loads(result: StudyResult) -> Section | None:
 
 def _with_level(panel: Panel, name: str, by_hour: np.ndarray) -> Panel:
     x, y = over_time(by_hour, panel.hours)
+    while any(mark.name == name for mark in panel.marks):  # a user's method has the name
+        name += " (case)"
     level = Line(name=name, colour=GREY, opacity=0.35, width=7, x=x, y=y, steps=True)
     return replace(panel, marks=[level, *panel.marks])
 

@@ -9,7 +9,7 @@ function toggle(button) {
   const visible = button.getAttribute("aria-pressed") !== "true";
   button.setAttribute("aria-pressed", visible);
   for (const plot of button.closest("figure").querySelectorAll(".plot")) {
-    const traces = plot.data.flatMap((trace, i) => (trace.name === button.textContent ? [i] : []));
+    const traces = plot.data.flatMap((trace, i) => (trace.entry === button.textContent ? [i] : []));
     if (traces.length) Plotly.restyle(plot, { visible }, traces);
   }
 }
