@@ -17,6 +17,8 @@ CLEARANCE = 0.01  # MW; anything closer to a limit may be at it, and says nothin
 
 
 class Tolerance(NamedTuple):
+    """How far a value may be from its limit or expected value, and the unit of both."""
+
     measure: str
     absolute: float
     relative: float = 0.0  # of the limit, or of the expected value
@@ -37,7 +39,10 @@ def copied(measure: str) -> Tolerance:
 
 @dataclass(frozen=True)
 class Ledger:
-    """`axes` names an array's axes, as in "day unit step". A step is an hour or an interval."""
+    """The audit's record of the comparisons that it made, and of those that failed.
+
+    `axes` names an array's axes, as in "day unit step". A step is an hour or an interval.
+    """
 
     labels: Mapping[str, Sequence[str]]  # by axis; the other axes are counted
     stage: str = "inputs"

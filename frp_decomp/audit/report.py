@@ -43,12 +43,15 @@ class Violation:
 
 @dataclass(frozen=True)
 class AuditReport:
+    """The verdict of `audit_run` on a run folder. Print it for the violations in words."""
+
     violations: tuple[Violation, ...]  # of a comparison that fails all over, the first 1,000
     checked: Mapping[str, int]  # by check, the values compared
     failed: Mapping[str, int]  # by check, the values that failed; only checks with any
 
     @property
     def passed(self) -> bool:
+        """Whether every check holds."""
         return not self.failed
 
     def __str__(self) -> str:

@@ -9,7 +9,11 @@ from frp_decomp.grid.operation import Operation
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DayAheadResult:
-    """A cleared day-ahead market. A direction is 0 for up and 1 for down."""
+    """A cleared day-ahead market: its commitment, schedules, awards and prices, by hour.
+
+    FRP is the flexible ramping product, and its direction is 0 for up and 1 for down. Shed is
+    demand that is not served, and surplus is output that is dumped.
+    """
 
     cost: float  # $, the market's objective, penalties included
     gap: float  # proved, as a share of the cost
@@ -32,14 +36,17 @@ class DayAheadResult:
     storage_level: Floats  # [storage, hour], MWh at the hour's end
     storage_frp_award: Floats  # [direction, storage, hour], MW
     price_sensitive_load: Floats  # [load, hour], MW
-    _line_price: Floats  # [network row, hour], $/MWh
+    _line_price: Floats  # [network row, hour], $/MWh; negative at the limit from source to target
     _network_rows: Ints  # [network row, (line, line that is out or −1)]
     _rules: int = RULES
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RealTimeResult:
-    """The binding intervals of the rolling market, in every realization."""
+    """The dispatch and prices of the real-time market, in every realization of the day.
+
+    The market rolls: each hour it dispatches two hours, and only the first of them is kept.
+    """
 
     lmp: Floats  # [realization, bus, interval], $/MWh
     curtailed: Floats  # [realization, renewable], MWh
@@ -51,12 +58,12 @@ class RealTimeResult:
 
     @property
     def output(self) -> Floats:
-        """[realization, unit, interval], MW."""
+        """The thermal units' output: [realization, unit, interval], MW."""
         return self._operation.output
 
     @property
     def renewable_output(self) -> Floats:
-        """[realization, renewable, interval], MW."""
+        """The renewables' output, after any curtailment: [realization, renewable, interval], MW."""
         return self._operation.injection[:, : self.curtailed.shape[1]]
 
     @property
@@ -66,17 +73,17 @@ class RealTimeResult:
 
     @property
     def storage_level(self) -> Floats:
-        """At each interval's end: [realization, storage, interval], MWh."""
+        """The energy stored at each interval's end: [realization, storage, interval], MWh."""
         return self._operation.storage_level
 
     @property
     def shed(self) -> Floats:
-        """The system's: [realization, interval], MW."""
+        """Load that is not served, over all buses: [realization, interval], MW."""
         return self._operation.shed
 
     @property
     def surplus(self) -> Floats:
-        """The system's: [realization, interval], MW."""
+        """Output that is dumped, over all buses: [realization, interval], MW."""
         return self._operation.surplus
 
 
@@ -104,9 +111,10 @@ class Settlement:
 
     @property
     def payment(self) -> Floats:
+        """All that each unit is paid, uplift included: [realization, unit], $."""
         return self.day_ahead_energy + self.frp + self.reserve + self.real_time + self.uplift
 
     @property
     def system_cost(self) -> Floats:
-        """[realization], $."""
+        """The units' costs and the penalties of real time: [realization], $."""
         return self.cost.sum(axis=1) + self.penalty_cost

@@ -15,6 +15,8 @@ _LONGEST_LABEL = 32
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Mark:
+    """Something drawn in a panel: a line, bars or a dot."""
+
     name: str  # in the legend, where marks of one name share an entry
     colour: str
     opacity: float = 1.0
@@ -22,6 +24,8 @@ class Mark:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Line(Mark):
+    """A series drawn as a curve or as steps."""
+
     x: Floats
     y: Floats  # NaN breaks the line
     dashes: tuple[int, ...] = ()
@@ -33,7 +37,7 @@ class Line(Mark):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Bars(Mark):
-    """Horizontal. Row i of the panel is at y = i."""
+    """Horizontal bars of one colour. Row i of the panel is at y = i."""
 
     y: Floats
     length: Floats
@@ -53,6 +57,8 @@ class Dot(Mark):
 
 @dataclass(frozen=True, kw_only=True)
 class Panel:
+    """One pair of axes, and the marks drawn in it."""
+
     title: str
     x_label: str
     y_label: str = ""  # none where there are rows
@@ -95,7 +101,9 @@ class Panel:
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
-    name: str  # of its file
+    """A figure: panels in a grid, under one caption and legend."""
+
+    name: str  # of its file, and in `make_figure`: public, so it never changes
     title: str
     caption: str
     panels: Sequence[Panel]
@@ -111,6 +119,8 @@ class Chart:
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
+    """A table of the page, whose cells are text already."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -121,6 +131,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Finding:
+    """A conclusion in words, set after a lead in bold."""
+
     lead: str
     text: str
     is_warning: bool = False
@@ -131,6 +143,8 @@ Part = Chart | Table | Finding | str  # a string is a paragraph
 
 @dataclass(frozen=True)
 class Section:
+    """A headed part of the page."""
+
     title: str
     parts: Sequence[Part]
 

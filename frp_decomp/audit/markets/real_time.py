@@ -22,7 +22,7 @@ from frp_decomp.audit.schedules.thermal import room_to_move
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """As stored."""
+    """One method's stored real-time results, as far as the tables and summaries repeat them."""
 
     mean_lmp: np.ndarray  # [bus, interval], $/MWh
     shed_mw_summed: float

@@ -15,7 +15,7 @@ _AXES = "reserve hour"
 
 @dataclass(frozen=True, eq=False)
 class ReserveMarket:
-    """As stored."""
+    """A day-ahead market's stored prices and shortfalls of the spinning reserves."""
 
     price: np.ndarray  # [reserve, hour], $/MWh
     shortfall: np.ndarray  # [reserve, hour], MW

@@ -19,7 +19,7 @@ from frp_decomp.audit.schedules.thermal import unit_cost
 
 @dataclass(frozen=True, eq=False)
 class Settlement:
-    """As stored. The units are the thermal ones, the renewables, then storage."""
+    """One method's stored payments and costs, of thermal units, renewables, then storage."""
 
     payments: dict[str, np.ndarray]  # by kind: [realization, unit], $
     cost: np.ndarray  # [realization, unit], $

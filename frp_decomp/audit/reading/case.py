@@ -9,6 +9,8 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Unit:
+    """A thermal unit: its costs, its limits and its state before the day."""
+
     bus: int
     curves: list[tuple[np.ndarray, np.ndarray]]  # by hour: the points' MW and $/h
     startup_delays: np.ndarray  # [category], h
@@ -29,6 +31,8 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Renewable:
+    """A unit without a commitment, which can be curtailed from its availability to a minimum."""
+
     bus: int
     cost: np.ndarray  # [hour], $/MWh
     minimum: np.ndarray  # [time step of the case], MW
@@ -38,6 +42,8 @@ class Renewable:
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """An AC line or transformer. Its ends are positions among the buses."""
+
     source: int
     target: int
     susceptance: float
@@ -47,6 +53,8 @@ class Line:
 
 @dataclass(frozen=True)
 class DcLine:
+    """A lossless link whose flow the market chooses. Its ends are positions among the buses."""
+
     source: int
     target: int
     limit: float  # MW
@@ -54,6 +62,8 @@ class DcLine:
 
 @dataclass(frozen=True, eq=False)
 class Reserve:
+    """A spinning reserve product, up or down, that eligible thermal units hold."""
+
     is_up: bool
     amount: np.ndarray  # [hour], MW
     penalty: float  # $/MWh
@@ -63,7 +73,7 @@ class Reserve:
 
 @dataclass(frozen=True, eq=False)
 class Storage:
-    """Arrays are by hour. Levels are MWh, rates MW, costs $/MWh."""
+    """A storage unit. Arrays are by hour. Levels are MWh, rates MW, costs $/MWh."""
 
     bus: int
     initial_level: float
@@ -85,6 +95,8 @@ class Storage:
 
 @dataclass(frozen=True, eq=False)
 class PriceSensitiveLoad:
+    """A demand bid, which is served only where the LMP is at most its value."""
+
     bus: int
     demand: np.ndarray  # [hour], MW
     value: np.ndarray  # [hour], $/MWh
@@ -92,6 +104,8 @@ class PriceSensitiveLoad:
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """The power system and its forecast, as the run's case.json has them."""
+
     path: Path
     hours: int
     balance_penalty: np.ndarray  # [hour], $/MWh

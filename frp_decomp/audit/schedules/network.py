@@ -20,6 +20,8 @@ def check_network(case: Case, injection: np.ndarray, ledger: Ledger) -> np.ndarr
 
 
 class Network:
+    """The AC lines, for a DC power flow by voltage angles."""
+
     def __init__(self, case: Case) -> None:
         self.case = case
         self.incidence = np.zeros((len(case.lines), len(case.buses)))

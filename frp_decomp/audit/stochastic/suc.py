@@ -18,6 +18,8 @@ from frp_decomp.audit.schedules.schedule import Schedule, read_commitment, read_
 
 
 class Round(NamedTuple):
+    """One iteration of the stochastic pass, with the bounds on the expected cost at its end."""
+
     phase: str
     number: int
     seconds: float
@@ -27,6 +29,8 @@ class Round(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StochasticPass:
+    """The stored stochastic unit commitment, and the FRP requirement that follows from it."""
+
     algorithm: str
     status: str
     lower_bound: float  # $
