@@ -161,7 +161,10 @@ class Job:
         """Settle, and write the results. The summary comes last: it marks the run as finished."""
         with self._stage("settlement", "Settlement"):
             settlements = {m: settle_units(self.grid, markets[m], days[m]) for m in markets}
-            result = self.result(suc, markets, real_time=days, settlements=settlements)
+            load = self.world.on_root(lambda: self.inputs.realizations.net_load)
+            result = self.result(
+                suc, markets, real_time=days, settlements=settlements, _realized_load=load
+            )
             for method, totals in result.summary["methods"].items():
                 totals |= summary.of_days(days[method], settlements[method])
             found = statistics.of_settlements(settlements, self.settings, self.case.hours)

@@ -146,7 +146,8 @@ class RunFolder(RunStore):
 
     def save_clearing(self, result: StudyResult) -> None:
         self._write_tables(tables.of_day_ahead(result.case, result.day_ahead))
-        self.own.write_json("day_ahead.json", result.summary)
+        self._write_tables(tables.of_flows(result.case, result.settings, result.day_ahead))
+        self.own.write_json("day_ahead.json", result.summary | {"tables": tables.OF_DAY_AHEAD})
 
     def finished_pieces(self) -> dict[str, RealTimeResult]:
         names = self.own.among([PIECES])
@@ -201,6 +202,7 @@ class RunFolder(RunStore):
             day_ahead=by_method("day_ahead", "day_ahead", arrays.day_ahead_from),
             real_time=by_method("real_time", "real_time", arrays.real_time_from),
             settlements=by_method("real_time", "settlement", arrays.settlement_from),
+            _realized_load=self._read_if_there("realizations.npz", lambda own: own["net_load"]),
         )
 
     def _read(self, name: str, build: Any) -> Any:
