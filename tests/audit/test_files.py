@@ -9,7 +9,7 @@ from tests.audit.market import BOOKS, DAYS, MARKET
 from tests.command import frp_decomp
 
 NOT_A_NUMBER = [approx(np.nan, nan_ok=True)]
-UNCHECKED = ("line_price", "binding_intervals")  # docs/audit.md says so
+UNCHECKED = ("binding_intervals",)  # docs/audit.md says so
 
 
 @pytest.mark.parametrize("name", ["scenarios", "realizations"])
@@ -22,7 +22,7 @@ def test_hash_of_a_sample(run, name):
 
 def test_hash_of_the_case(run):
     with run.json("case.json") as case:
-        case["Transmission lines"]["l3"]["Normal flow limit (MW)"] = 700
+        case["Transmission lines"]["l3"]["Emergency flow limit (MW)"] = 700  # in no result
     (violation,) = frp.audit_run(run.path).violations
     assert (violation.check, violation.cause.split()[0]) == ("hash", "case.json")
 
@@ -78,6 +78,7 @@ def test_summary_says_something_else(run, section, key, value):
         ("convergence", "1,cuts", {}),
         ("day_ahead_prices", "damc-95,2,b3", {"method": "damc-95", "hour": 2, "bus": "b3"}),
         ("day_ahead_schedule", "damc,3,peak", {"method": "damc", "hour": 3, "unit": "peak"}),
+        ("day_ahead_flows", "damc,4,l3", {"method": "damc", "hour": 4, "line": "l3"}),
         ("frp", "damc-nf,5,down", {"method": "damc-nf", "hour": 5, "direction": "down"}),
         ("comparison", "damc-wo", {"method": "damc-wo"}),
         ("real_time_prices", "damc,9,b2", {"method": "damc", "hour": 5, "bus": "b2"}),
