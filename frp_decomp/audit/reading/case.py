@@ -9,7 +9,7 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Unit:
-    """A thermal unit: its costs, its limits and its state before the horizon."""
+    """A thermal unit: its costs, its limits and its state before the day."""
 
     bus: int
     curves: list[tuple[np.ndarray, np.ndarray]]  # by hour: the points' MW and $/h
@@ -31,7 +31,7 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Renewable:
-    """A plant that gives anything from its minimum to what is available."""
+    """A unit without a commitment, which can be curtailed from its availability to a minimum."""
 
     bus: int
     cost: np.ndarray  # [hour], $/MWh
@@ -43,7 +43,7 @@ class Renewable:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """An AC line. Its ends are positions among the buses."""
+    """An AC line or transformer. Its ends are positions among the buses."""
 
     source: int
     target: int
@@ -54,7 +54,7 @@ class Line:
 
 @dataclass(frozen=True)
 class DcLine:
-    """A lossless flow that the market chooses, between two buses by position."""
+    """A lossless link whose flow the market chooses. Its ends are positions among the buses."""
 
     source: int
     target: int
@@ -63,7 +63,7 @@ class DcLine:
 
 @dataclass(frozen=True, eq=False)
 class Reserve:
-    """A spinning reserve product, and the thermal units that may hold it."""
+    """A spinning reserve product, up or down, that eligible thermal units hold."""
 
     is_up: bool
     amount: np.ndarray  # [hour], MW
@@ -96,7 +96,7 @@ class Storage:
 
 @dataclass(frozen=True, eq=False)
 class PriceSensitiveLoad:
-    """Demand that is served only where the price is below its value."""
+    """A demand bid, which is served only where the LMP is at most its value."""
 
     bus: int
     demand: np.ndarray  # [hour], MW
@@ -105,7 +105,7 @@ class PriceSensitiveLoad:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A run's case.json: the network, the units and the forecast, with elements by name."""
+    """The power system and its forecast, as the run's case.json has them."""
 
     path: Path
     hours: int
