@@ -1,14 +1,16 @@
 """The commands. Each imports the heavy modules itself, so that --help answers at once."""
 
-import functools
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from frp_decomp._version import __version__
-from frp_decomp.cli import display, stopping
+from frp_decomp.cli import answers, stopping
+from frp_decomp.cli.answering import Answer, answering, terminal
+from frp_decomp.cli.choices import ListingChoices
 from frp_decomp.cli.options import (
     CASE_OPTIONS,
     Request,
@@ -17,18 +19,16 @@ from frp_decomp.cli.options import (
     read_request,
     with_settings,
 )
-from frp_decomp.cli.repeats import WarningOfRepeats
 from frp_decomp.cli.report import report_command
 from frp_decomp.cli.sweep import sweep
 from frp_decomp.settings import Settings
 
 app = typer.Typer(
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-command = functools.partial(app.command, cls=WarningOfRepeats)
 
 CaseName = Annotated[
     str,
@@ -46,8 +46,13 @@ Overwrite = Annotated[
 ]
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
+def command(name: str | None = None) -> Callable[[Callable[..., Answer]], object]:
+    """Add a function to the commands, under its own name or `name`, with what they all share."""
+    return lambda function: app.command(name, cls=ListingChoices)(answering(function))
+
+
+def _show_version(ctx: typer.Context, asked: bool) -> None:
+    if asked and not ctx.resilient_parsing:  # which is how the shell's completion parses
         print(f"frp-decomp {__version__}")
         raise typer.Exit
 
@@ -72,13 +77,13 @@ def run(
     resume: Resume = None,
     overwrite: Overwrite = None,
     **flags: Any,
-) -> None:
+) -> Answer:
     """Run the whole study and compare the methods."""
     flags |= {"out": out, "resume": resume, "overwrite": overwrite}
     request, out = _begin(case, flags)
     from frp_decomp.api import run_study
 
-    with naming_origin(), display.Terminal() as progress:
+    with naming_origin(), terminal() as progress:
         result = run_study(
             request.case,
             request.settings,
@@ -87,7 +92,7 @@ def run(
             overwrite=request.overwrite,
             progress=progress,
         )
-    display.results(result.summary, out)
+    return answers.of_run(result.summary, out)
 
 
 @command()
@@ -98,7 +103,7 @@ def suc(
     resume: Resume = None,
     overwrite: Overwrite = None,
     **flags: Any,
-) -> None:
+) -> Answer:
     """Run the stochastic pass alone. Then: clear DIR."""
     flags |= {"out": out, "resume": resume, "overwrite": overwrite}
     request, out = _begin(case, flags)
@@ -107,16 +112,16 @@ def suc(
     how = {"resume": request.resume, "overwrite": request.overwrite}
     with (
         naming_origin(),
-        display.Terminal() as progress,
+        terminal() as progress,
         new_job(request.case, request.settings, out, progress, **how, last_stage="suc") as job,
     ):
         summary = job.summary(job.stochastic_pass(always=True))
-    display.results(summary, out)
+    return answers.of_run(summary, out)
 
 
 @command()
 @with_settings(["methods", "market_gap", "market_time_limit"], show_defaults=False)
-def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
+def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> Answer:
     """Clear the day-ahead market of each method. Then: evaluate DIR."""
     stopping.join_ranks()
     stopping.offer_to_resume(_arguments())
@@ -124,19 +129,19 @@ def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
 
     with (
         naming_origin(),
-        display.Terminal() as progress,
+        terminal() as progress,
         later_job(folder, "day_ahead", given(flags), progress, overwrite=bool(overwrite)) as job,
     ):
         result = job.finished()
         if result is None:
             first_pass = job.stochastic_pass()
             result = job.result(first_pass, job.day_ahead(first_pass))
-    display.results(result.summary, folder)
+    return answers.of_run(result.summary, folder)
 
 
 @command()
 @with_settings(["realizations", "realization_file"], show_defaults=False)
-def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
+def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> Answer:
     """Simulate real time under each cleared market, and settle."""
     stopping.join_ranks()
     stopping.offer_to_resume(_arguments())
@@ -145,16 +150,16 @@ def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> None:
 
     with (
         naming_origin(),
-        display.Terminal() as progress,
+        terminal() as progress,
         later_job(folder, "real_time", given(flags), progress, overwrite=bool(overwrite)) as job,
     ):
         result = finish(job)
-    display.results(result.summary, folder)
+    return answers.of_run(result.summary, folder)
 
 
 @command()
 @with_settings([*CASE_OPTIONS, *Settings.model_fields])
-def check(case: CaseName, **flags: Any) -> None:
+def check(case: CaseName, **flags: Any) -> Answer:
     """Read a case, its options and its samples, and solve nothing."""
     from frp_decomp.results.stored.inputs import gather_inputs
 
@@ -164,7 +169,10 @@ def check(case: CaseName, **flags: Any) -> None:
 
         with naming_origin():
             require_solver(request.settings)
-    display.inputs(gather_inputs(request.case, request.settings))
+    inputs = gather_inputs(request.case, request.settings)
+    for warning in inputs.warnings if stopping.answers() else ():
+        terminal().warning(warning)
+    return answers.of_check(inputs)
 
 
 @command()
@@ -176,16 +184,21 @@ def convert(
         bool, typer.Option("--overwrite", help="Replace the file, if convert wrote it.")
     ] = False,
     **flags: Any,
-) -> None:
+) -> Answer:
     """Write a case as UnitCommitment.jl JSON."""
     from frp_decomp.results.stored.conversion import write_case
 
-    request = read_request(case, flags)
-    for warning in write_case(request.case, out, overwrite=overwrite):
-        display.Terminal().warning(warning)
-    if options := ", ".join(sorted(request.settings.model_fields_set)).replace("_", "-"):
-        display.Terminal().warning(f"{out}: holds the case alone, not the study's {options}")
-    print(f"Wrote {out}")
+    def write() -> list[str]:
+        request = read_request(case, flags)
+        warnings = write_case(request.case, out, overwrite=overwrite)
+        if options := ", ".join(sorted(request.settings.model_fields_set)).replace("_", "-"):
+            warnings.append(f"{out}: holds the case alone, not the study's {options}")
+        for warning in warnings:
+            terminal().warning(warning)
+        return warnings
+
+    warnings = stopping.on_one_rank(write)
+    return Answer({"file": out, "warnings": warnings}, lambda: print(f"Wrote {out}"))
 
 
 command("report")(report_command)
@@ -193,23 +206,19 @@ command()(sweep)
 
 
 @command()
-def audit(folder: Folder) -> None:
+def audit(folder: Folder) -> Answer:
     """Re-check a finished run from its files alone. Exits 1 on a violation."""
     from frp_decomp.audit import audit_run
 
-    report = audit_run(folder)
-    if stopping.speaks():
-        print(report)
-    if not report.passed:
-        raise typer.Exit(1)
+    return answers.of_audit(audit_run(folder))
 
 
 @command()
-def cases() -> None:
+def cases() -> Answer:
     """List the built-in cases."""
     from frp_decomp.io.loading import BUILT_IN, load_case
 
-    display.built_in_cases([(load_case(name), about) for name, about in BUILT_IN.items()])
+    return answers.of_cases([(load_case(name), about) for name, about in BUILT_IN.items()])
 
 
 def _begin(case: str, flags: dict[str, Any]) -> tuple[Request, Path | None]:

@@ -1,4 +1,4 @@
-"""Results on standard output, progress and warnings on standard error, from rank 0 only."""
+"""Text for people: results on standard output, progress and warnings on standard error."""
 
 import math
 import sys
@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from frp_decomp.cli.stopping import speaks
 from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.progress import Iteration, Progress, relative_gap
 
@@ -42,6 +41,13 @@ _ELEMENT_TOTALS = {
     "price_sensitive_mwh": ("price-sensitive", "load MWh", "{:,.2f}"),
     "price_sensitive_value": ("its", "value $", "{:,.0f}"),
     "price_sensitive_payment": ("it", "pays $", "{:,.0f}"),
+}
+_OPTIONAL_ELEMENTS = {
+    "dc_lines": "DC lines",
+    "reserves": "reserves",
+    "contingencies": "line outages",
+    "storage_units": "storage units",
+    "price_sensitive_loads": "price-sensitive loads",
 }
 _PER_DAY = {
     "payment_usd": ("payment $", "{:,.0f}"),
@@ -112,9 +118,17 @@ class Terminal(Progress):
             print(file=sys.stderr)
 
 
-def results(summary: dict[str, Any], folder: Path | None) -> None:
-    if not speaks():
-        return
+class QuietTerminal(Terminal):
+    """The terminal under --quiet, which gets warnings and no progress."""
+
+    stage = Progress.stage
+    iteration = Progress.iteration
+    solving = Progress.solving
+    realizations = Progress.realizations
+
+
+def results(summary: dict[str, Any], folder: Path | None, report: Path | None = None) -> None:
+    """Print a run's `summary` and its `folder`, and in the last line its `report`, if any."""
     if suc := summary["suc"]:
         print(
             f"\nStochastic pass ({suc['algorithm']}): expected cost ${suc['upper_bound']:,.2f}, "
@@ -136,6 +150,8 @@ def results(summary: dict[str, Any], folder: Path | None) -> None:
     if statistics := summary.get("statistics"):
         _statistics(statistics, HorizonWords.of_summary(summary).span)
     print(f"Saved in {folder}")
+    if report:
+        print(f"Report: {report}")
 
 
 def _totals(methods: dict[str, Any], columns: dict[str, tuple[str, str, str]]) -> None:
@@ -170,24 +186,14 @@ def _paragraph(text: str) -> None:
 
 
 def inputs(study: "Inputs") -> None:
-    for warning in study.warnings:
-        Terminal().warning(warning)
+    """Print the size of the case and the samples of a `study`."""
     case, settings = study.case, study.settings
-    print(f"{case.source}: {_size(case)}")
-    elements = {
-        "DC lines": len(case.system.dc_lines),
-        "reserves": len(case.system.reserves),
-        "line outages": len(case.system.contingencies),
-        "storage units": len(case.system.storage),
-        "price-sensitive loads": len(case.system.price_sensitive_loads),
-    }
+    print(f"{case.source}: {_size_text(case)}")
+    elements = {name: size(case)[key] for key, name in _OPTIONAL_ELEMENTS.items()}
     also = [f"{n} {name.removesuffix('s' * (n == 1))}" for name, n in elements.items() if n]
     if also := also + ["a given FRP requirement"] * (case.given_frp is not None):
         print(f"With {', '.join(also)}")
-    print(
-        f"Peak load {case.load.sum(axis=0).max():,.1f} MW, thermal capacity "
-        f"{sum(unit.curves[0].power[-1] for unit in case.system.units):,.1f} MW"
-    )
+    print(f"Peak load {peak_load(case):,.1f} MW, thermal capacity {thermal_capacity(case):,.1f} MW")
     print(
         f"{settings.scenarios} scenarios and {settings.realizations} realizations, "
         f"in intervals of {60 // settings.intervals_per_hour} minutes"
@@ -195,16 +201,43 @@ def inputs(study: "Inputs") -> None:
 
 
 def built_in_cases(cases: Sequence[tuple["Case", str]]) -> None:
+    """Print the `cases`, each with its description."""
     for case, about in cases:
-        print(f"{case.name:<9}{about}\n{'':<9}{_size(case)}")
+        print(f"{case.name:<9}{about}\n{'':<9}{_size_text(case)}")
 
 
-def _size(case: "Case") -> str:
+def size(case: "Case") -> dict[str, int]:
+    """The hours of a `case`, and how many elements of each kind it has."""
     system = case.system
+    return {
+        "hours": system.hours,
+        "buses": len(system.buses),
+        "lines": len(system.lines),
+        "thermal_units": len(system.units),
+        "renewables": len(system.renewables),
+        "dc_lines": len(system.dc_lines),
+        "reserves": len(system.reserves),
+        "contingencies": len(system.contingencies),
+        "storage_units": len(system.storage),
+        "price_sensitive_loads": len(system.price_sensitive_loads),
+    }
+
+
+def peak_load(case: "Case") -> float:
+    """The highest total load in the forecast of a `case`, in MW."""
+    return float(case.load.sum(axis=0).max())
+
+
+def thermal_capacity(case: "Case") -> float:
+    """The most that the thermal units of a `case` can produce in its first hour, in MW."""
+    return float(sum(unit.curves[0].power[-1] for unit in case.system.units))
+
+
+def _size_text(case: "Case") -> str:
     return (
-        f"{len(system.buses)} buses, {len(system.lines)} lines, {len(system.units)} thermal "
-        f"units, {len(system.renewables)} renewables, {system.hours} hours"
-    )
+        "{buses} buses, {lines} lines, {thermal_units} thermal units, {renewables} renewables, "
+        "{hours} hours"
+    ).format_map(size(case))
 
 
 def _number(form: str, value: float | None) -> str:

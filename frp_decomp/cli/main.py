@@ -10,6 +10,7 @@ from frp_decomp.log import not_logged
 
 
 def main() -> None:
+    """Run the command in `sys.argv`."""
     stopping.watch_signals()
     gc.set_threshold(100_000, 20, 100)  # models are millions of objects that all stay alive
     # Before numpy is imported, which would start a thread for each core on every rank.

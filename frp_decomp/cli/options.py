@@ -5,21 +5,22 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from frp_decomp.cli.choices import completer
 from frp_decomp.errors import InputError
 from frp_decomp.settings import OptionError, Settings
 
 if TYPE_CHECKING:
     from frp_decomp.case.records import Case
 
-Command = Callable[..., None]
+Command = TypeVar("Command", bound=Callable[..., Any])
 _KINDS: dict[Any, str] = {int: "N", float: "X", float | None: "X", Path | None: "FILE"}
 # The keywords of `load_case`, with their kind and help.
 CASE_OPTIONS = {
-    "ignore": ("TEXT", "Kinds of element to leave out, comma-separated."),
+    "ignore": ("LIST", "Kinds of element to leave out, comma-separated."),
     "date": ("YYYY-MM-DD", "The day of an RTS-GMLC folder."),
     "load_shape": ("FILE", "A table of hourly shares of a MATPOWER case's load."),
     "forecast_file": ("FILE", "A table that replaces the case's forecast."),
@@ -31,17 +32,20 @@ CASE_OPTIONS = {
 def with_settings(
     names: Iterable[str], *, show_defaults: bool = True
 ) -> Callable[[Command], Command]:
-    """Give a command those flags, which reach it in `**flags`: as text, or None if not given."""
+    """Give a command a flag for each of `names`, whose help has its default if `show_defaults`.
 
-    def add_flags(command: Command) -> Command:
-        signature = inspect.signature(command)
-        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        flags = [_flag(name, show_defaults) for name in names]
-        command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
-        command.__annotations__ = {p.name: p.annotation for p in own + flags}
-        return command
+    They reach it in `**flags`: as text, or None if not given.
+    """
+    return lambda command: add_flags(command, [_flag(name, show_defaults) for name in names])
 
-    return add_flags
+
+def add_flags(command: Command, flags: list[inspect.Parameter]) -> Command:
+    """Add `flags` to the signature of `command`, from which typer makes its options."""
+    signature = inspect.signature(command)
+    own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+    command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in own + flags}
+    return command
 
 
 def _flag(name: str, show_default: bool) -> inspect.Parameter:
@@ -53,24 +57,34 @@ def _flag(name: str, show_default: bool) -> inspect.Parameter:
 
 def _case_option(name: str) -> Any:
     metavar, text = CASE_OPTIONS[name]
-    return Annotated[str | None, typer.Option(metavar=metavar, help=text, show_default=False)]
+    return _with_value(name, metavar, text)
 
 
 def _setting(name: str, show_default: bool) -> Any:
     field, flag = Settings.model_fields[name], name.replace("_", "-")
-    default = ",".join(field.default) if isinstance(field.default, tuple) else field.default
-    shown = show_default and default is not None and field.annotation is not bool
+    default = field.get_default(call_default_factory=True)
+    default = ",".join(default) if isinstance(default, tuple) else default
+    shown = show_default and default not in (None, "", {}) and field.annotation is not bool
     text = f"{field.description} Default: {default}." if shown else field.description
     if field.annotation is bool:
         option = typer.Option(f"--{flag}/--no-{flag}", help=text, show_default=False)
         return Annotated[bool | None, option]
-    metavar = _KINDS.get(field.annotation, "TEXT")
-    option = typer.Option(f"--{flag}", help=text, metavar=metavar, show_default=False)
+    metavar = "LIST" if name == "methods" else _KINDS.get(field.annotation, "TEXT")
+    return _with_value(name, metavar, text)
+
+
+def _with_value(name: str, metavar: str, text: str | None) -> Any:
+    flag, complete = f"--{name.replace('_', '-')}", completer(name)
+    option = typer.Option(
+        flag, help=text, metavar=metavar, show_default=False, autocompletion=complete
+    )
     return Annotated[str | None, option]
 
 
 @dataclass(frozen=True)
 class Request:
+    """The study that the flags and a study file ask for, and the folder that it goes to."""
+
     case: "Case"
     settings: Settings
     out: Path | None
@@ -79,11 +93,12 @@ class Request:
 
 
 def given(flags: dict[str, Any]) -> dict[str, Any]:
+    """Those of `flags` that are on the command line."""
     return {name: value for name, value in flags.items() if value is not None}
 
 
 def read_request(case: str, flags: dict[str, Any]) -> Request:
-    """A flag overrides the study file."""
+    """Load `case`, which may be a study file. What is given in `flags` overrides that file."""
     from frp_decomp.io.loading import load_case
     from frp_decomp.io.study_file import read_study_file
 
@@ -107,7 +122,7 @@ def read_request(case: str, flags: dict[str, Any]) -> Request:
 
 @contextmanager
 def naming_origin(study_file: str = "", its_options: Iterable[str] = ()) -> Iterator[None]:
-    """Name a bad option as the user wrote it: as a flag, or as a key of the study file."""
+    """Name a bad option as written: in `study_file` if among `its_options`, or as a flag."""
     try:
         yield
     except OptionError as error:

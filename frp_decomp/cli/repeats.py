@@ -11,9 +11,14 @@ _LISTS = ("methods", "ignore", "seeds")
 
 
 class WarningOfRepeats(TyperCommand):
+    """A command that warns when a later value of an option replaces an earlier one."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Parse the words `args` into click's context `ctx`, and give those that are left."""
         words = list(args)  # parsing uses them up
         rest = super().parse_args(ctx, args)
+        if ctx.resilient_parsing:  # the shell is completing a line that is not finished
+            return rest
         if warnings := list(_lost_values(self.params, words)):
             from frp_decomp.parallel import get_world
 

@@ -12,11 +12,16 @@ import socket
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
+
+from frp_decomp.launcher import is_first_task
 
 if TYPE_CHECKING:
     from frp_decomp.parallel import World
+
+Value = TypeVar("Value")
 
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGUSR1", "SIGINT") if hasattr(signal, name)
@@ -27,6 +32,7 @@ _resume_command: str | None = None
 
 
 def watch_signals() -> None:
+    """From now on, a signal ends the job with a line that says how to resume it."""
     receiver, sender = socket.socketpair()
     sender.setblocking(False)
     signal.set_wakeup_fd(sender.fileno())
@@ -46,12 +52,24 @@ def join_ranks() -> "World":
     return _world
 
 
+def on_one_rank(work: Callable[[], Value]) -> Value:
+    """Do the serial `work` once. That starts MPI only under an mpiexec with several ranks."""
+    counts = (os.environ.get(name, "1") for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE"))
+    return work() if all(count == "1" for count in counts) else join_ranks().on_root(work)
+
+
 def speaks() -> bool:
     """Whether this process is the one that writes to the terminal."""
     return _world is None or _world.is_root
 
 
+def answers() -> bool:
+    """Whether this process prints the result: also one only where a command starts no MPI."""
+    return _world.is_root if _world else is_first_task()
+
+
 def offer_to_resume(arguments: list[str]) -> None:
+    """Name the command with these `arguments` if a signal stops this one."""
     global _resume_command
     _resume_command = shlex.join(["frp-decomp", *arguments])
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from frp_decomp.cli import display, stopping
+from frp_decomp.cli.answering import Answer, terminal
 from frp_decomp.cli.options import CASE_OPTIONS, given, read_request, with_settings
 from frp_decomp.errors import InputError
 from frp_decomp.horizon_words import HorizonWords
@@ -47,18 +48,23 @@ def sweep(
         bool, typer.Option("--list", help="Check and number the runs, and solve nothing.")
     ] = False,
     **flags: Any,
-) -> None:
+) -> Answer:
     """Run a study for each value of an option, and make one table and a plot."""
     stopping.join_ranks()
     axes = plan.read_axes(vary or [], seeds, CASE_OPTIONS)
     if list_runs:
-        _list(_study(case, axes, flags), axes)
-        return
+        return _list(_study(case, axes, flags), axes)
     stopping.offer_to_resume([*(word for word in sys.argv[1:] if word != "--resume"), "--resume"])
     # An array's tasks start in any order, so each has to accept a sweep that another has begun.
     collected = run_with_flags(case, axes, out, flags, resume=resume or task is not None, task=task)
-    if stopping.speaks():
-        _show(collected, out)
+    document = {
+        "folder": out,
+        "planned": collected.planned,
+        "finished": len(collected.finished),
+        "rows": collected.rows,
+        "warnings": collected.warnings,
+    }
+    return Answer(document, lambda: _show(collected, out))
 
 
 def run_with_flags(
@@ -70,10 +76,14 @@ def run_with_flags(
     resume: bool,
     task: int | None = None,
 ) -> "Collected":
+    """Sweep `case` over `axes` in the folder `out`, with the options in `flags` for every run.
+
+    `resume` continues the sweep in that folder, and `task` picks one run, counted from 1.
+    """
     study = _study(case, axes, flags)
     from frp_decomp.workflow.sweep.run import run_sweep
 
-    with not_logged(), display.Terminal() as progress:
+    with not_logged(), terminal() as progress:
         collected = run_sweep(study, axes, out, resume=resume, task=task, progress=progress)
         for warning in collected.warnings if stopping.speaks() else ():
             progress.warning(warning)
@@ -92,20 +102,21 @@ def _study(case: str, axes: plan.Axes, flags: dict[str, Any]) -> "Study":
         request = read_request(case, flags | values)
         if (request.out or request.resume or request.overwrite) and not warned:
             warned = True
-            display.Terminal().warning(f"{case}: out, resume and overwrite are not used by a sweep")
+            terminal().warning(f"{case}: out, resume and overwrite are not used by a sweep")
         return request.case, request.settings
 
     return study
 
 
-def _list(study: "Study", axes: plan.Axes) -> None:
+def _list(study: "Study", axes: plan.Axes) -> Answer:
     from frp_decomp.workflow.sweep.run import check_point
 
-    every = plan.points(axes).values()
-    for point in every:
+    runs, lines = [], []
+    for task, (name, point) in enumerate(plan.points(axes).items(), 1):
         check_point(study, point)
-    for number, point in enumerate(every if stopping.speaks() else (), 1):
-        print(f"{number:>4}  {plan.label(point)}")
+        runs.append({"task": task, "run": name, "options": point})
+        lines.append(f"{task:>4}  {plan.label(point)}")
+    return Answer({"runs": runs}, lambda: print(*lines, sep="\n"))
 
 
 def _show(collected: "Collected", out: Path) -> None:
