@@ -4,6 +4,22 @@ from pathlib import Path
 
 import pytest
 
+from tests.quick import is_quick
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m chooses
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if is_quick(item.path, item.originalname):
+            item.add_marker(pytest.mark.quick)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """No workers for a single file: one would get all its tests, and only start them later."""
+    first, *others = {Path(argument.partition("::")[0]) for argument in config.args}
+    return 0 if first.is_file() and not others else None
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -7,7 +7,8 @@ import frp_decomp as frp
 from frp_decomp.cli.options import read_request
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASES = [ROOT / "tests" / "released" / "0.1.0"]  # each with the examples of its docs
 
 
 def blocks(page, language):
@@ -18,6 +19,14 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(blocks("python.md", "python")), names)
+    assert names["paid"].payment.shape == (5, 5)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+def test_the_python_examples_of_a_release_still_run(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(blocks(release / "python.md", "python")), names)
     assert names["paid"].payment.shape == (5, 5)
 
 

@@ -1,8 +1,11 @@
 """The tutorial's commands and code, run in one process, and what it says of their output."""
 
+import contextlib
+import functools
+import io
 import re
 import shlex
-import shutil
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,10 +13,45 @@ import frp_decomp as frp
 from frp_decomp.cli.commands import app
 from frp_decomp.report import contents
 from tests.command import summary_in
-from tests.test_docs import ROOT, blocks
+from tests.test_docs import RELEASES, ROOT, blocks
 
-FILES = ROOT / "docs" / "tutorial"
-PAGE = (ROOT / "docs" / "tutorial.md").read_text()
+DOCS = ROOT / "docs"
+FILES = DOCS / "tutorial"
+PAGE = (DOCS / "tutorial.md").read_text()
+
+
+@pytest.fixture(scope="module")
+def follow(tmp_path_factory):
+    """Follow the tutorial in a folder of docs. Two with the same files and steps share one run."""
+    every_chart = contents.charts  # a second each; the report's own tests draw them all
+
+    @functools.cache
+    def run(files, commands, code):
+        folder, output, names = tmp_path_factory.mktemp("tutorial"), io.StringIO(), {}
+        for name, content in files:
+            (folder / name).write_bytes(content)
+        with (
+            pytest.MonkeyPatch.context() as patch,
+            contextlib.redirect_stdout(output),
+            contextlib.redirect_stderr(output),
+        ):
+            patch.chdir(folder)
+            patch.setattr(
+                contents, "charts", lambda r: [c for c in every_chart(r) if "lmp" in c.name]
+            )
+            for line in commands.splitlines():
+                program, *arguments = shlex.split(line)
+                assert program == "frp-decomp"
+                assert not app(arguments, standalone_mode=False), line
+            exec(code, names)
+        return SimpleNamespace(folder=folder, output=output.getvalue(), names=names)
+
+    def follow(docs):
+        files = sorted((path.name, path.read_bytes()) for path in (docs / "tutorial").iterdir())
+        commands, code = ("".join(blocks(docs / "tutorial.md", kind)) for kind in ("sh", "python"))
+        return run(tuple(files), commands, code)
+
+    return follow
 
 
 def test_the_page_quotes_its_files():
@@ -23,23 +61,19 @@ def test_the_page_quotes_its_files():
     assert set(quoted) <= set((FILES / "forecast.csv").read_text().splitlines())
 
 
-def test_the_tutorial_runs_as_told(tmp_path, monkeypatch, capsys):
-    folder = shutil.copytree(FILES, tmp_path / "tutorial")
-    monkeypatch.chdir(folder)
-    every_chart = contents.charts  # a second each; the report's own tests draw them all
-    monkeypatch.setattr(
-        contents, "charts", lambda result: [c for c in every_chart(result) if "lmp" in c.name]
-    )
-    for line in "".join(blocks("tutorial.md", "sh")).splitlines():
-        program, *arguments = shlex.split(line)
-        assert program == "frp-decomp"
-        assert not app(arguments, standalone_mode=False), line
-    names = {}
-    exec("\n".join(blocks("tutorial.md", "python")), names)
+@pytest.mark.parametrize("docs", [DOCS, *RELEASES], ids=lambda docs: docs.name)
+def test_the_tutorial_of_today_and_of_each_release_runs(follow, docs):
+    done = follow(docs)
+    for line in "".join(blocks(docs / "tutorial.md", "text")).splitlines():
+        assert line in done.output
+    from_python = done.names["result"].comparison["total_cost_usd"].to_dict()
+    by_command = frp.load_run(done.folder / "evening").comparison["total_cost_usd"]
+    assert from_python == pytest.approx(by_command[list(from_python)].to_dict())
+    assert done.names["priced"].query("shortfall_mw > 0")["hour"].tolist() == [7]
 
-    output = "".join(capsys.readouterr())
-    for line in "".join(blocks("tutorial.md", "text")).splitlines():
-        assert line in output
+
+def test_the_page_tells_what_comes_out(follow):
+    folder = follow(DOCS).folder
     for path in re.findall(r"`((?:evening|errors|from-python)/\S*)`", PAGE):
         assert (folder / path).exists()
 
@@ -51,8 +85,3 @@ def test_the_tutorial_runs_as_told(tmp_path, monkeypatch, capsys):
         means = [days[measure]["mean"] for measure in ("payment_usd", "cost_usd", "shed_mwh")]
         assert means == pytest.approx([float(c.replace(",", "")) for c in cells], 0.01, 0.006)
     assert "Within the noise of that: damc-95" in statistics["findings"]["cost_usd"]
-
-    from_python = names["result"].comparison["total_cost_usd"].to_dict()
-    by_command = frp.load_run("evening").comparison["total_cost_usd"]
-    assert from_python == pytest.approx(by_command[list(from_python)].to_dict())
-    assert names["priced"].query("shortfall_mw > 0")["hour"].tolist() == [7]

@@ -1,0 +1,45 @@
+"""The tests of `scripts/test --quick`, which should take about a minute on two cores.
+
+An entry is a pattern of files under tests/, and may end in `::` and a pattern of test functions.
+tests/test_quick.py fails if one matches nothing, or if a package has none.
+"""
+
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+TESTS = Path(__file__).resolve().parent
+# By the package that they test. "." is the modules at the top, and the repository itself.
+QUICK = {
+    ".": [
+        "test_settings.py",
+        "test_docstrings.py",
+        "test_metadata.py",
+        "test_quick.py::test_every_*",
+    ],
+    "audit": ["audit/test_dispatch.py"],
+    "case": ["grid/test_checks.py", "io/test_bad_cases.py"],
+    "cli": ["cli/test_answers.py"],
+    "dispatch": ["dispatch/test_lp.py"],
+    "formulation": ["formulation/test_blocks.py"],
+    "grid": ["grid/*"],
+    "io": ["io/test_case.py"],
+    "markets": ["markets/test_real_time.py"],
+    "mip": ["mip/test_counts.py"],
+    "report": ["report/test_charts.py"],
+    "results": ["results/test_totals.py"],
+    "suc": ["suc/test_algorithms.py"],
+    "ties": ["ties/test_prices.py"],
+    "uncertainty": ["uncertainty/test_error_model.py"],
+    "workflow": ["stored/test_formats.py"],
+}
+ENTRIES = [entry for entries in QUICK.values() for entry in entries]
+
+
+def matches(entry, path, function):
+    files, _, functions = entry.partition("::")
+    is_in_files = fnmatchcase(path.resolve().as_posix().removeprefix(f"{TESTS.as_posix()}/"), files)
+    return is_in_files and fnmatchcase(function, functions or "*")
+
+
+def is_quick(path, function):
+    return any(matches(entry, path, function) for entry in ENTRIES)
