@@ -19,8 +19,9 @@ if TYPE_CHECKING:
         suc_requirements,
     )
     from frp_decomp.audit import audit_run
-    from frp_decomp.case.records import Case
     from frp_decomp.errors import FrpDecompError, InputError, SolverError
+    from frp_decomp.io.editing.building import make_case
+    from frp_decomp.io.editing.case import Case
     from frp_decomp.io.loading import load_case
     from frp_decomp.io.samples.making import make_realizations, make_sample, make_scenarios
     from frp_decomp.markets.context import MethodContext
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
     from frp_decomp.markets.requirements import Requirements
     from frp_decomp.progress import Iteration, Progress
-    from frp_decomp.report import save_figures, write_report
+    from frp_decomp.report import figure_names, make_figure, save_figures, write_report
     from frp_decomp.results.stored.folder import load_run
     from frp_decomp.results.study_result import StudyResult
     from frp_decomp.settings import Settings
@@ -43,7 +44,8 @@ _HOMES = {
     ),
     "audit": "audit_run",
     "errors": "FrpDecompError InputError SolverError",
-    "case.records": "Case",
+    "io.editing.building": "make_case",
+    "io.editing.case": "Case",
     "markets.context": "MethodContext",
     "markets.methods": "Method Plan",
     "markets.outcomes": "DayAheadResult RealTimeResult Settlement",
@@ -51,7 +53,7 @@ _HOMES = {
     "progress": "Iteration Progress",
     "io.loading": "load_case",
     "io.samples.making": "make_realizations make_sample make_scenarios",
-    "report": "save_figures write_report",
+    "report": "figure_names make_figure save_figures write_report",
     "results.stored.folder": "load_run",
     "results.study_result": "StudyResult",
     "settings": "Settings",

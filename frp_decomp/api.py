@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.io.loading import load_case
+from frp_decomp.io.loading import CaseLike, as_case
 from frp_decomp.log import log_warnings
 from frp_decomp.markets.built_in_methods import band
 from frp_decomp.markets.day_ahead import clear
@@ -32,8 +32,6 @@ from frp_decomp.workflow.given import take_given
 from frp_decomp.workflow.heartbeat import PASS, Heartbeat
 from frp_decomp.workflow.opening import new_job
 from frp_decomp.workflow.pipeline import finish
-
-CaseLike = Case | str | os.PathLike[str]
 
 
 def run_study(
@@ -62,7 +60,7 @@ def run_study(
         overwrite: Replace the run that `out` holds. With neither, such a folder is refused.
         progress: Hears of the stages, the bounds and the warnings.
     """
-    case, folder = _loaded(case), None if out is None else Path(out)
+    case, folder = as_case(case), None if out is None else Path(out)
     settings, given = take_given(case, settings or Settings(), methods, scenarios, realizations)
     with new_job(
         case, settings, folder, progress, resume=resume, overwrite=overwrite, given=given
@@ -81,7 +79,7 @@ def solve_suc(
         settings: The algorithm, its gap and its time limit, among others.
         progress: Hears of the rounds, their bounds and the warnings.
     """
-    case = _loaded(case)
+    case = as_case(case)
     _require_fit("scenarios", scenarios, case, settings)
     with computing(settings) as world:
         grid, shown = Grid(case.system), Heartbeat(on_root_only(progress, world), world)
@@ -104,7 +102,7 @@ def suc_requirements(case: CaseLike, suc: SucResult) -> Requirements:
         case: A `Case`, or a built-in name or a path for `load_case`.
         suc: The stochastic pass of that case.
     """
-    return from_served_net_load(suc.served_net_load, _loaded(case).hours)
+    return from_served_net_load(suc.served_net_load, as_case(case).hours)
 
 
 def band_requirements(
@@ -120,7 +118,7 @@ def band_requirements(
     """
     if not 0 < level < 100:
         raise InputError(f"level: must be between 0 and 100, not {level}")
-    case = _loaded(case)
+    case = as_case(case)
     _require_fit("scenarios", scenarios, case, settings)
     return band(case, scenarios, settings, level)
 
@@ -145,7 +143,7 @@ def clear_day_ahead(
             commitment.
         progress: Hears of the bounds of a long solve.
     """
-    case = _loaded(case)
+    case = as_case(case)
     purchase = Purchase(
         None if requirements is None else checked_requirements(requirements, case),
         *checked_fixing(must_run, may_run, case, strict=False),
@@ -180,7 +178,7 @@ def simulate_real_time(
         settings: The intervals and the mean profile, among others.
         progress: Hears how many days are done.
     """
-    case = _loaded(case)
+    case = as_case(case)
     _require_fit("realizations", realizations, case, settings)
     grid, mean = Grid(case.system), mean_conditions(case, settings)
     with computing(settings) as world:
@@ -196,11 +194,7 @@ def settle(case: CaseLike, day_ahead: DayAheadResult, real_time: RealTimeResult)
         day_ahead: The day-ahead market.
         real_time: The realizations that were simulated under it.
     """
-    return settle_units(Grid(_loaded(case).system), day_ahead, real_time)
-
-
-def _loaded(case: CaseLike) -> Case:
-    return case if isinstance(case, Case) else load_case(case)
+    return settle_units(Grid(as_case(case).system), day_ahead, real_time)
 
 
 def _require_fit(name: str, sample: Sample, case: Case, settings: Settings) -> None:
