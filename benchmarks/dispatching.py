@@ -10,7 +10,7 @@ from frp_decomp.uncertainty.sample import Sample
 
 
 def all_conditions(sample: Sample) -> Floats:
-    return sample._conditions(range(len(sample)))
+    return sample.conditions(range(len(sample)))
 
 
 def dispatches(grid: Grid, is_on: Bools, conditions: Floats) -> Iterator[Dispatch]:

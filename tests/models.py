@@ -95,7 +95,7 @@ def assert_algorithms_find_the_optimum(case, seed):
 def assert_cuts_are_valid_and_tight(case, seed):
     rng, grid, per_hour = np.random.default_rng(seed), grid_of(case), 1 + seed % 4
     series = random_series(case, seed, 1, per_hour)
-    conditions = sample_of(case, series)._conditions([0])
+    conditions = sample_of(case, series).conditions([0])
     commitments = [oracle.random_commitment(case, rng) for _ in range(4)]
     commitments.append(oracle.fullest_commitment(case))
     # A cut is closest to the cost, and so most easily wrong, one unit away from its own.

@@ -32,7 +32,7 @@ def test_the_random_systems_curtail_fall_below_a_minimum_and_fill_their_dc_lines
         case = system(seed)
         sample = models.sample_of(case, random_series(case, seed, 1))
         is_on, (available,) = oracle.fullest_commitment(case), sample.availability
-        day = models.dispatch(models.grid_of(case), is_on, sample._conditions([0])[0])
+        day = models.dispatch(models.grid_of(case), is_on, sample.conditions([0])[0])
         loading = day.injection[2] / case["DC lines"]["d1"]["Flow limit (MW)"]
         minimum = np.repeat(case["Generators"]["hydro"]["Minimum power (MW)"], 2)
         curtailed = available - day.injection[:2] > 0.1

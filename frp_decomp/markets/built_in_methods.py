@@ -62,9 +62,9 @@ class BuiltInMethod(Method):
 
 def band(case: Case, scenarios: Sample, settings: Settings, level: float) -> Requirements:
     """From the bid of `case` and `settings` to the band of the `scenarios` at `level` percent."""
-    demand = scenarios._system_net_load(day_ahead_conditions(case, settings))
-    mean = scenarios._system_net_load(mean_profile(case, settings))
-    return from_confidence_band(demand, mean, scenarios._system_deviation(), level)
+    demand = scenarios.system_net_load_of(day_ahead_conditions(case, settings))
+    mean = scenarios.system_net_load_of(mean_profile(case, settings))
+    return from_confidence_band(demand, mean, scenarios.system_deviation(), level)
 
 
 def _from_suc(context: MethodContext) -> Requirements:

@@ -48,7 +48,7 @@ class MethodContext:
     def system_net_load(self) -> Floats:
         """All buses' load less all renewables' availability: [scenario, interval], MW."""
         sample = self.scenarios
-        return np.concatenate([sample._system_net_load(block) for block in sample._blocks()])
+        return np.concatenate([sample.system_net_load_of(block) for block in sample.blocks()])
 
     @property
     def hourly_net_load(self) -> Floats:
@@ -58,4 +58,4 @@ class MethodContext:
     @property
     def bid_net_load(self) -> Floats:
         """What the market clears, the bid-in demand less the renewables' forecast: [hour], MW."""
-        return self.scenarios._system_net_load(day_ahead_conditions(self.case, self.settings))
+        return self.scenarios.system_net_load_of(day_ahead_conditions(self.case, self.settings))

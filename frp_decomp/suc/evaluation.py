@@ -70,7 +70,7 @@ class Evaluator:
         self.per_hour = sample.shape[2] // grid.hours
         self.pieces = world.share(cut_up(len(sample), PIECE_SIZE))
         self.conditions = take_pieces(sample, self.pieces)  # each [scenario, row, interval], MW
-        pieces = world.collect([sample._system_net_load(piece) for piece in self.conditions])
+        pieces = world.collect([sample.system_net_load_of(piece) for piece in self.conditions])
         self.system_net_load = np.vstack(pieces)  # [scenario, interval], MW
         features = cluster_features(self.system_net_load, grid.hours)
         self.labels: Ints = world.on_root(

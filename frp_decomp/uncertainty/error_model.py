@@ -28,7 +28,7 @@ class DrawnSample(Sample):
         self._capacity = capacities(case)[:, None]
         self._deviation = sigmas(case, settings)[:, None] * np.abs(self._mean)  # MW
 
-    def _take(self, days: Sequence[int]) -> Floats:
+    def series(self, days: Sequence[int]) -> Floats:
         values = self._errors(days)
         values += self._mean
         values[:, self._buses :] = np.clip(values[:, self._buses :], 0, self._capacity)
@@ -50,7 +50,7 @@ class DrawnSample(Sample):
         z[:, self._buses :] *= -1
         return z
 
-    def _system_deviation(self) -> Floats:
+    def system_deviation(self) -> Floats:
         """From the model, so that it does not change with the number of days."""
         deviation, shared = self._deviation, self._settings.correlation
         own = (deviation**2).sum(axis=0)

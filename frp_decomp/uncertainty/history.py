@@ -44,5 +44,5 @@ class HistoricalSample(DrawnSample):
         errors[:, self._series] = self._past_errors[list(days)]
         return errors
 
-    def _system_deviation(self) -> Floats:
-        return Sample._system_deviation(self)
+    def system_deviation(self) -> Floats:
+        return Sample.system_deviation(self)

@@ -14,18 +14,23 @@ class Sample(ABC):
     """Possible courses of load and renewable availability: scenarios, or realizations.
 
     It comes from `make_scenarios`, `make_realizations` or `make_sample`. `len` is the number of
-    days, and `probability` has the weight of each.
+    days, and `probability` has the weight of each. The methods serve the stages, and may change.
+
+    Args:
+        shape: (days, series, intervals). The series are the buses, then the renewables.
+        probability: By day. Equal by default.
+        minimum: The renewables' least output, [renewable, interval], MW.
     """
 
-    _warnings: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
     def __init__(
         self,
         shape: tuple[int, int, int],
         probability: Floats | None = None,
-        minimum: Floats | None = None,  # [renewable, interval], MW
+        minimum: Floats | None = None,
     ) -> None:
-        self.shape = shape  # (days, series, intervals); the series are buses, then renewables
+        self.shape = shape
         self.probability = np.full(shape[0], 1 / shape[0]) if probability is None else probability
         self._minimum = np.zeros((0, shape[2])) if minimum is None else minimum
         self._buses = shape[1] - len(self._minimum)
@@ -36,36 +41,38 @@ class Sample(ABC):
     @property
     def net_load(self) -> Floats:
         """At the buses, without the renewables: [day, bus, interval], MW."""
-        return self._take(range(len(self)))[:, : self._buses]
+        return self.series(range(len(self)))[:, : self._buses]
 
     @property
     def availability(self) -> Floats:
         """[day, renewable, interval], MW."""
-        return self._take(range(len(self)))[:, self._buses :]
+        return self.series(range(len(self)))[:, self._buses :]
 
     @abstractmethod
-    def _take(self, days: Sequence[int]) -> Floats:
-        """[day, series, interval] of those days, which are in rising order."""
+    def series(self, days: Sequence[int]) -> Floats:
+        """[day, series, interval] of those `days`, which are in rising order, in MW."""
 
-    def _conditions(self, days: Sequence[int]) -> Floats:
-        return with_minimum(self._take(days), self._minimum)
+    def conditions(self, days: Sequence[int]) -> Floats:
+        """The `series` of those `days`, with the renewables' least output below them."""
+        return with_minimum(self.series(days), self._minimum)
 
-    def _system_net_load(self, values: Floats) -> Floats:
-        """Load less availability, from series or conditions: [..., interval], MW."""
+    def system_net_load_of(self, values: Floats) -> Floats:
+        """Load less availability, of `values` that are series or conditions: [..., interval], MW."""
         load, available = values[..., : self._buses, :], values[..., self._buses : self.shape[1], :]
         return load.sum(axis=-2) - available.sum(axis=-2)
 
-    def _blocks(self) -> Iterator[Floats]:
+    def blocks(self) -> Iterator[Floats]:
         """All days in order, a few megabytes at a time."""
-        for days in cut_up(len(self), self._block_days()):
-            yield self._take(days)
+        for days in cut_up(len(self), self.days_in_a_block()):
+            yield self.series(days)
 
-    def _block_days(self) -> int:
+    def days_in_a_block(self) -> int:
+        """How many days `blocks` gives at a time."""
         return max(1, _BLOCK_VALUES // (self.shape[1] * self.shape[2]))
 
-    def _system_deviation(self) -> Floats:
+    def system_deviation(self) -> Floats:
         """Standard deviation of the system's net load, [interval], MW."""
-        system = np.concatenate([self._system_net_load(block) for block in self._blocks()])
+        system = np.concatenate([self.system_net_load_of(block) for block in self.blocks()])
         return np.sqrt(self.probability @ (system - self.probability @ system) ** 2)
 
 
@@ -79,7 +86,7 @@ class ArraySample(Sample):
         super().__init__((days, series, intervals), probability, minimum)
         self._values = values
 
-    def _take(self, days: Sequence[int]) -> Floats:
+    def series(self, days: Sequence[int]) -> Floats:
         return self._values[list(days)]
 
 
@@ -96,5 +103,5 @@ def cut_up(count: int, size: int) -> list[range]:
 
 def take_pieces(sample: Sample, pieces: Sequence[range]) -> list[Floats]:
     """The conditions of each piece, in one pass over the sample."""
-    conditions = sample._conditions([day for piece in pieces for day in piece])
+    conditions = sample.conditions([day for piece in pieces for day in piece])
     return np.split(conditions, np.cumsum([len(piece) for piece in pieces], dtype=int))[:-1]

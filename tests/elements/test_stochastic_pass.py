@@ -37,7 +37,7 @@ def one_scenario(seed):
     """(case, grid, series [series, interval], the package's conditions of them)."""
     case = full_case(seed)
     series = random_series(case, seed, 1, intervals_per_hour(seed))
-    return case, grid_of(case), series[0], sample_of(case, series)._conditions([0])[0]
+    return case, grid_of(case), series[0], sample_of(case, series).conditions([0])[0]
 
 
 def test_each_element_changes_the_cost_of_the_random_systems():

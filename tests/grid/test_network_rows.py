@@ -46,7 +46,7 @@ def solved(grid, sample, algorithm):
 def markets(case, grid, series):
     """(day-ahead, real time) of one day's `series` [series, hour]."""
     sample = sample_of(case, np.array([series], dtype=float))
-    conditions = sample._conditions([0])[0]
+    conditions = sample.conditions([0])[0]
     market = clear(grid, conditions, Purchase(), frp.Settings(gap=0))
     [days] = simulate(grid, [market], sample, conditions, World(), frp.Progress(), PieceStore())
     return market, days

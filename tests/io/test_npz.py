@@ -52,7 +52,7 @@ def with_entry(value):
 def test_every_way_of_saving_gives_the_same_sample(path, changes):
     sample = read(path, **changes)
     assert np.array_equal(sample.net_load, NET_LOAD)
-    assert (sample.probability.tolist(), sample._warnings) == ([0.2] * 5, [])
+    assert (sample.probability.tolist(), sample.warnings) == ([0.2] * 5, [])
     pieces = take_pieces(sample, [range(1, 3), range(4, 5)])
     assert [piece.tolist() for piece in pieces] == [NET_LOAD[1:3].tolist(), NET_LOAD[4:].tolist()]
     assert take_pieces(sample, []) == []
@@ -66,7 +66,7 @@ def test_rounded_probabilities_are_normalized(path):
 
 
 def test_an_unused_array_is_warned_of(path):
-    assert read(path, weights=[1])._warnings == [f"{path}: the array 'weights' is not used"]
+    assert read(path, weights=[1]).warnings == [f"{path}: the array 'weights' is not used"]
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ FORMS = {
 def test_every_form_gives_the_clean_result(tmp_path, form):
     sample = sample_of(tmp_path, FORMS[form])
     assert sample.net_load.tolist() == NET_LOAD
-    assert (sample.probability.tolist(), sample._warnings) == ([0.25, 0.75], [])
+    assert (sample.probability.tolist(), sample.warnings) == ([0.25, 0.75], [])
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_every_form_gives_the_clean_result(tmp_path, form):
 def test_what_is_guessed_or_passed_over_is_named(tmp_path, content, warning):
     sample = sample_of(tmp_path, content)
     assert sample.net_load.tolist() == NET_LOAD
-    assert [warning in text for text in sample._warnings] == [True]
+    assert [warning in text for text in sample.warnings] == [True]
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_renewables_are_optional_and_within_their_capacity(tmp_path):
     sample = sample_of(tmp_path, text, case)
     assert sample.net_load.tolist() == [[[2, 4], [1, 3]]]
     assert sample.availability.tolist() == [[[5, 6], [0, 50], [9, 9]]]
-    assert "has no values for 'wind'; the forecast is used" in sample._warnings[0]
+    assert "has no values for 'wind'; the forecast is used" in sample.warnings[0]
     with pytest.raises(InputError, match="row 3, column 'sun': is 51; it must be between 0 and 50"):
         sample_of(tmp_path, text.replace("50", "51"), case)
 
@@ -162,6 +162,6 @@ def test_the_example_has_the_day_early_and_late():
     request = read_request(str(study), {})
     sample = make_scenarios(request.case, request.settings)
     early, expected, late = sample.net_load
-    assert (sample.probability.tolist(), sample._warnings) == ([0.25, 0.5, 0.25], [])
+    assert (sample.probability.tolist(), sample.warnings) == ([0.25, 0.5, 0.25], [])
     assert expected.reshape(14, 24, 4).mean(axis=2) == pytest.approx(request.case.load, abs=0.05)
     assert np.array_equal(early[:, :-4], late[:, 4:])

@@ -43,7 +43,7 @@ def read(folder, header, stamps, more=()):
 def test_times_give_the_intervals(tmp_path, header, stamps, warning):
     sample = read(tmp_path, header, stamps)
     assert sample.net_load[0, 0].tolist() == [0, 1, 2, 3]
-    assert [warning in text for text in sample._warnings] == [True] * bool(warning)
+    assert [warning in text for text in sample.warnings] == [True] * bool(warning)
 
 
 def test_scenarios_may_be_other_days_but_start_alike(tmp_path):

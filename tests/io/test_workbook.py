@@ -48,12 +48,12 @@ def read(path):
 
 def test_a_workbook_gives_the_clean_result(tmp_path):
     sample = read(book(tmp_path, days=ROWS))
-    assert (sample.net_load.tolist(), sample._warnings) == (NET_LOAD, [])
+    assert (sample.net_load.tolist(), sample.warnings) == (NET_LOAD, [])
 
 
 def test_other_sheets_are_named(tmp_path):
     path = book(tmp_path, notes=[["From the July study"]], days=ROWS)
-    assert read(path)._warnings == [f"{path}: the sheet 'notes' is not read"]
+    assert read(path).warnings == [f"{path}: the sheet 'notes' is not read"]
     with pytest.raises(InputError, match="the sheets 'old' and 'new' could both be the table"):
         read(book(tmp_path, old=ROWS, new=ROWS))
 

@@ -27,7 +27,7 @@ def test_errors_have_the_moments_asked_for(in_time, in_space):
     assert z.mean(axis=0) == pytest.approx(np.zeros(8), abs=0.06)
     assert np.cov(z.T) == pytest.approx(covariance, abs=0.08)
     assert (np.abs(z) > 1.959964).mean() == pytest.approx(0.05, abs=0.012)
-    assert sample._system_deviation() == pytest.approx(net_load.sum(axis=1).std(axis=0), rel=0.05)
+    assert sample.system_deviation() == pytest.approx(net_load.sum(axis=1).std(axis=0), rel=0.05)
 
 
 def test_a_day_depends_on_the_seed_and_its_number_alone():
@@ -50,9 +50,9 @@ def test_without_sigma_every_day_is_the_mean():
 @pytest.mark.parametrize(("correlation", "deviation"), [(0, 5), (1, 7), (0.5, 37**0.5)])
 def test_system_deviation_comes_from_the_model(correlation, deviation):
     sample = draw(1, mean=np.array([[300.0], [-400]]), correlation=correlation)
-    assert sample._system_deviation() == pytest.approx([deviation])
+    assert sample.system_deviation() == pytest.approx([deviation])
 
 
 def test_a_given_sample_has_its_weighted_population_deviation():
     sample = ArraySample(np.array([[[4.0], [6]], [[15], [5]]]), np.array([0.9, 0.1]))
-    assert sample._system_deviation() == pytest.approx([3])  # 10 · √(0.9 · 0.1)
+    assert sample.system_deviation() == pytest.approx([3])  # 10 · √(0.9 · 0.1)

@@ -48,7 +48,7 @@ def make_realizations(case: CaseLike, settings: Settings) -> Sample:
 
 
 def _logged(sample: Sample, case: Case, settings: Settings) -> Sample:
-    log_warnings([*sample._warnings, *profile_warnings(case, settings)])
+    log_warnings([*sample.warnings, *profile_warnings(case, settings)])
     return sample
 
 
@@ -114,7 +114,7 @@ def _draw(case: Case, settings: Settings, stream: int, days: int, option: str) -
     check_sample_size(option, (days, len(names), case.hours * settings.intervals_per_hour))
     if settings.errors == "parametric":
         sample = DrawnSample(case, settings, stream, days)
-        sample._warnings = list(sigma_warnings(case, settings, ()))
+        sample.warnings = list(sigma_warnings(case, settings, ()))
         return sample
     if case.history is None:
         raise OptionError("errors", f"{case.source} has no real-time series to take a history from")
@@ -138,7 +138,7 @@ def _draw(case: Case, settings: Settings, stream: int, days: int, option: str) -
             f"{case.source}: the loads of {buses} buses and {len(drawn) - buses} renewables have "
             f"no real-time series; their errors are parametric, with {size}"
         )
-    sample._warnings = warnings
+    sample.warnings = warnings
     return sample
 
 

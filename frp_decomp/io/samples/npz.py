@@ -40,7 +40,7 @@ class NpzSample(Sample):
             check_layout(f"{path}: net_load", shape, dtype, case, settings.intervals_per_hour)
         self._order = {"net_load": self._read_order("buses", "bus", case.bus_names)}
         self._forecast = mean_profile(case, settings)[shape[1] :]
-        used, self._warnings = ["net_load", "buses", "probability"], []
+        used, self.warnings = ["net_load", "buses", "probability"], []
         if case.renewable_names and "availability" in keys:
             with self._array("availability") as (_, own_shape, dtype, _):
                 check_availability_layout(f"{path}: availability", own_shape, dtype, shape, case)
@@ -48,8 +48,8 @@ class NpzSample(Sample):
             self._order["availability"] = order
             used += ["availability", "renewables"]
         elif case.renewable_names:
-            self._warnings.append(f"{path}: has no availability, so the renewables are as forecast")
-        self._warnings += [f"{path}: the array {k!r} is not used" for k in keys if k not in used]
+            self.warnings.append(f"{path}: has no availability, so the renewables are as forecast")
+        self.warnings += [f"{path}: the array {k!r} is not used" for k in keys if k not in used]
         probability = None
         if "probability" in keys:
             values = self._read_vector("probability", shape[0], "days")
@@ -59,23 +59,23 @@ class NpzSample(Sample):
 
     def check_values(self) -> None:
         first, case = 0, self._case
-        for block in self._blocks():
+        for block in self.blocks():
             check_finite(f"{self._path}: net_load", block[:, : self._buses], case.bus_names, first)
             check_availability(f"{self._path}: availability", block[:, self._buses :], case, first)
             first += len(block)
 
-    def _take(self, days: Sequence[int]) -> Floats:
+    def series(self, days: Sequence[int]) -> Floats:
         wanted = np.zeros(len(self), dtype=bool)
         wanted[list(days)] = True
         taken = np.empty((len(days), *self.shape[1:]))
         first = filled = 0
-        for block in self._blocks():
+        for block in self.blocks():
             kept = block[wanted[first : first + len(block)]]
             taken[filled : filled + len(kept)] = kept
             first, filled = first + len(block), filled + len(kept)
         return taken
 
-    def _blocks(self) -> Iterator[Floats]:
+    def blocks(self) -> Iterator[Floats]:
         for load, *available in zip(*map(self._blocks_of, self._order), strict=True):
             forecast = np.broadcast_to(self._forecast, (len(load), *self._forecast.shape))
             yield np.concatenate([load, *(available or [forecast])], axis=1, dtype=float)
@@ -89,7 +89,7 @@ class NpzSample(Sample):
                 return values.reshape(part, order="F" if by_column else "C")
 
             whole = read(len(self)) if by_column else None  # which has no day in one piece
-            for days in cut_up(len(self), self._block_days()):
+            for days in cut_up(len(self), self.days_in_a_block()):
                 block = read(len(days)) if whole is None else whole[days]
                 yield np.ascontiguousarray(block[:, self._order[key]])
 

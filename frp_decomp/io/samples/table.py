@@ -36,5 +36,5 @@ def read_sample_table(path: Path, case: Case, settings: Settings) -> Sample:
     if probability is not None:
         probability = checked_probability(f"{source}: probability", probability)
     sample = ArraySample(values, probability, minimum_profile(case, settings))
-    sample._warnings = warnings
+    sample.warnings = warnings
     return sample

@@ -137,7 +137,7 @@ def write_sample(file: IO[bytes], sample: Sample, case: Case) -> None:
                 shape = (len(sample), len(series), sample.shape[2])
                 header = {"descr": "<f8", "fortran_order": False, "shape": shape}
                 npy.write_array_header_1_0(member, header)
-                for block in sample._blocks():
+                for block in sample.blocks():
                     member.write(block[:, series].astype("<f8").tobytes())
 
 

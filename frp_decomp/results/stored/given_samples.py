@@ -48,11 +48,11 @@ def sample_to_use(
         sample = make_sample(case, settings, given.net_load, given.availability, given.probability)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    sample._warnings = given._warnings
+    sample.warnings = given.warnings
     return sample, settings.model_copy(update={option: GIVEN_SAMPLE})
 
 
 def _are_equal(one: Sample, other: Sample) -> bool:
     if one.shape != other.shape or not np.array_equal(one.probability, other.probability):
         return False
-    return all(map(np.array_equal, one._blocks(), other._blocks()))
+    return all(map(np.array_equal, one.blocks(), other.blocks()))

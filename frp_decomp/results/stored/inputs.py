@@ -63,7 +63,7 @@ def gather_inputs(
     scenarios, settings = sample_to_use("scenarios", scenarios, case, settings)
     _require_fresh_samples(case, settings)
     realizations, settings = sample_to_use("realizations", realizations, case, settings)
-    warnings = [*case.warnings, *scenarios._warnings, *realizations._warnings]
+    warnings = [*case.warnings, *scenarios.warnings, *realizations.warnings]
     warnings += profile_warnings(case, settings)
     if np.ptp(realizations.probability) > 1e-12:
         warnings.append(
@@ -216,6 +216,6 @@ def _case_hash(case: Case) -> str:
 def _sample_hash(sample: Sample) -> str:
     """Of the values, so that it does not depend on the file's name, format or order of buses."""
     digest = hashlib.sha256(sample.probability.astype("<f8").tobytes())
-    for block in sample._blocks():
+    for block in sample.blocks():
         digest.update(block.astype("<f8").tobytes())
     return digest.hexdigest()

@@ -47,7 +47,7 @@ def solve_extensive(search: Search) -> None:
 
     def solve() -> Standing:
         sample = search.evaluator.sample
-        conditions, deadline = sample._conditions(range(len(sample))), search.time_limit_at
+        conditions, deadline = sample.conditions(range(len(sample))), search.time_limit_at
         problem = extensive_form(search.grid, conditions, sample.probability, search.settings)
         standing = Standing(search.state.incumbent, search.state.upper_bound)
         if search.grid.network.size:

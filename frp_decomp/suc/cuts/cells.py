@@ -24,8 +24,8 @@ class Cells:
         group, cluster = _groups(labels, net_load)
         intervals = np.arange(sample.shape[2])
         sums = None
-        for days in cut_up(len(sample), sample._block_days()):
-            for day, values in zip(days, features(grid, sample._conditions(days)), strict=True):
+        for days in cut_up(len(sample), sample.days_in_a_block()):
+            for day, values in zip(days, features(grid, sample.conditions(days)), strict=True):
                 if sums is None:
                     sums = np.zeros((len(intervals), len(cluster), values.shape[1]))
                 sums[intervals, group[day]] += self._probability[day] * values
@@ -56,7 +56,7 @@ class Cells:
         wanted = set(scenarios)
         self._fetched = {s: values for s, values in self._fetched.items() if s in wanted}
         if missing := sorted(wanted - set(self._fetched)):
-            found = features(self._grid, self._sample._conditions(missing))
+            found = features(self._grid, self._sample.conditions(missing))
             self._fetched |= zip(missing, found, strict=True)
 
     def of_scenario(self, scenario: int) -> Floats:
