@@ -8,7 +8,7 @@ import numpy as np
 
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp._version import RULES
-from frp_decomp.dispatch.lp import DispatchLP
+from frp_decomp.dispatch.tie_breaking import TieBreakingLP
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.fleet import Fleet
 from frp_decomp.grid.operation import Operation
@@ -90,12 +90,12 @@ class _RollingMarket:
         self._grid, intervals, is_on = grid, mean.shape[1], day_ahead.commitment
         self._per_hour = per_hour = intervals // grid.hours
         ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
-        self._windows: list[tuple[slice, DispatchLP, Preferences]] = []
+        self._windows: list[tuple[slice, TieBreakingLP, Preferences]] = []
         state = grid.fleet.initial_extra, grid.stores.initial_level
         for start in range(0, intervals, per_hour):
             stop = min(start + _WINDOW_HOURS * per_hour, intervals)
             target = day_ahead.storage_level[:, stop // per_hour - 1]
-            lp = DispatchLP(grid, is_on, ceiling, range(start, stop), target)
+            lp = TieBreakingLP(grid, is_on, ceiling, range(start, stop), target)
             preferences = Preferences(grid, stop - start)
             dispatch = lp.clear(mean[:, start:stop], state, preferences).dispatch
             state = dispatch.state_after(per_hour - 1)

@@ -10,6 +10,7 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.dispatch.lp import DispatchLP
 from frp_decomp.dispatch.solution import Dispatch
+from frp_decomp.dispatch.tie_breaking import TieBreakingLP
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.operation import Operation
 from frp_decomp.parallel import World
@@ -74,7 +75,7 @@ class Evaluator:
         )
         self.cluster_probability = np.bincount(self.labels, self.probability).astype(float)
         shape = (grid.buses + 2 * grid.injectors.renewables, sample.shape[2])
-        self._last_start: tuple[Bools, DispatchLP] | None = None
+        self._last_start: tuple[Bools, TieBreakingLP] | None = None
         self._centroid_of = (
             self.labels if clusters > 1 else slices_by_level(self.system_net_load, _SLICES)
         )
@@ -157,14 +158,14 @@ class Evaluator:
         lp = base.copy()
         return [lp.solve(scenario, self.grid.fleet.initial_extra) for scenario in conditions]
 
-    def warm_start(self, is_on: Bools) -> DispatchLP:
+    def warm_start(self, is_on: Bools) -> TieBreakingLP:
         """The LP solved at the mean conditions. It depends on nothing that was evaluated before."""
         if self._last_start and np.array_equal(self._last_start[0], is_on):
             return self._last_start[1]
         fleet = self.grid.fleet
         with self.world.repeating("evaluation"):
             ceiling = fleet.ceiling(is_on, self.per_hour)
-            lp = DispatchLP(self.grid, is_on, ceiling, range(ceiling.shape[1]))
+            lp = TieBreakingLP(self.grid, is_on, ceiling, range(ceiling.shape[1]))
             at_mean = lp.solve(self.mean_conditions, fleet.initial_extra)
             lp.watch(at_mean, _WATCHED_LOADING)
             lp.solve(self.mean_conditions, fleet.initial_extra)
