@@ -39,7 +39,7 @@ class HighsSolver:
     def solve(self, mip: Mip) -> Outcome:
         nonzeros = mip.lp.highs.getNumNz()
         plain = _PLAIN | {
-            "mip_max_nodes": math.ceil(min(_PLAIN_WORK / max(nonzeros, 1) ** 2, 1e6)),
+            "mip_max_nodes": math.ceil(min(_PLAIN_WORK / max(nonzeros, 1) ** 2, 1e6, mip.nodes)),
             "presolve": "on" if mip.restricted or nonzeros > _SMALL else "off",
         }
         first, status = _run(mip, plain, mip.start)

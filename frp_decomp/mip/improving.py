@@ -13,6 +13,9 @@ from frp_decomp.mip.solver import Report
 from frp_decomp.mip.tree import Tree, enough, no_gains
 
 _DIVE_GAP = 5e-5
+# A dive that ends this near the LP leaves little for counts to gain. The MIP solver may then need
+# only a few nodes where counts need thousands, so it gets a short try.
+_NARROW_GAP, _TRIAL_NODES = 5e-4, 100
 
 
 @dataclass
@@ -60,6 +63,10 @@ class Improvement:
         if not self._has_begun:
             self._has_begun = True
             self._begin(gap)
+            if self._by_counts and standing.proves(_NARROW_GAP) and not standing.proves(gap):
+                self._try_solver(gap)
+        if standing.proves(gap):
+            return
         if not self._by_counts:
             solve_whole(model, standing, gap, self._deadline, self._report)
             return
@@ -88,6 +95,15 @@ class Improvement:
         if standing.is_on is None:
             standing.take(model, model.repair(relaxed.values, dive_gap))
         self._report(standing.bound, standing.cost)
+        model.lp.restore(basis)
+
+    def _try_solver(self, gap: float) -> None:
+        model, standing = self._model, self._standing
+        basis, report = model.lp.highs.getBasis(), standing.reporting(self._report)
+        found = model.solve(
+            gap, None, self._deadline, standing.is_on, hasty=True, nodes=_TRIAL_NODES, report=report
+        )
+        standing.take(model, found)
         model.lp.restore(basis)
 
 

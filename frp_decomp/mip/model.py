@@ -50,6 +50,7 @@ class LazyModel(ABC):
         start: Bools | None = None,
         *,
         hasty: bool = False,
+        nodes: float = math.inf,
         report: Report | None = None,
     ) -> Outcome:
         """One run of the MIP solver. Its solution is then completed at fixed counts."""
@@ -60,7 +61,7 @@ class LazyModel(ABC):
             running = counts.classes.total(start).ravel()
             begin = whole[: running.size], running
         found = self.solver.solve(
-            Mip(lp, whole, gap, deadline, begin, hasty, box is not None, report)
+            Mip(lp, whole, gap, deadline, begin, hasty, box is not None, report, nodes)
         )
         if not found.found:
             return found

@@ -1,5 +1,6 @@
 """What the models ask of a MIP solver, and the choice of one."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -23,6 +24,7 @@ class Mip:
     hasty: bool = False  # it may end early, with a solution and a weaker bound
     restricted: bool = False  # most of its integers are fixed
     report: Report | None = None
+    nodes: float = math.inf  # after so many at most, a hasty solve may end
 
 
 class Solver(Protocol):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.mip import counts
+from frp_decomp.mip import counts, improving
 from frp_decomp.mip.tree import Tree
 from frp_decomp.parallel import World
 from frp_decomp.results.stored import checkpoint
@@ -24,6 +24,7 @@ def trees(monkeypatch):
     """Those that were explored. Even these few units get them, in many small parts."""
     explored, explore = [], Tree.explore
     monkeypatch.setattr(counts, "_FEW_UNITS", 0)
+    monkeypatch.setattr(improving, "_NARROW_GAP", 0)
     monkeypatch.setattr(proof, "_WORK", 200)
     monkeypatch.setattr(Tree, "explore", lambda *a: explored.append(a[0]) or explore(*a))
     return explored
@@ -51,9 +52,7 @@ def test_the_algorithms_agree_and_no_bound_passes_the_optimum(trees, seed, sprea
     assert trees
 
 
-@SPREADS
-@pytest.mark.parametrize("seed", [1, 2, 4, 8])
-def test_a_market_costs_what_the_oracles_does(trees, seed, spread):
+def check_market(seed, spread):
     case, _, _ = instance(seed, spread)
     loaded = frp.load_case(case)
     up, down = np.random.default_rng(seed).uniform(5, 30, (2, loaded.hours))
@@ -62,7 +61,22 @@ def test_a_market_costs_what_the_oracles_does(trees, seed, spread):
     program, _ = day_ahead(case, np.array([up, down]))
     assert market.cost == pytest.approx(program.solve().fun, rel=1e-6)
     assert market.gap <= 1e-6
+
+
+@SPREADS
+@pytest.mark.parametrize("seed", [1, 2, 4, 8])
+def test_a_market_costs_what_the_oracles_does(trees, seed, spread):
+    check_market(seed, spread)
     assert trees
+
+
+@SPREADS
+@pytest.mark.parametrize("nodes", [1, 100])
+@pytest.mark.parametrize("seed", [1, 2, 4, 8])
+def test_it_does_after_the_mip_solvers_try_too(trees, monkeypatch, seed, nodes, spread):
+    monkeypatch.setattr(improving, "_NARROW_GAP", 1)
+    monkeypatch.setattr(improving, "_TRIAL_NODES", nodes)
+    check_market(seed, spread)
 
 
 def test_a_search_goes_on_from_the_checkpoint_of_any_round(trees):
