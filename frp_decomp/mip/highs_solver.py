@@ -26,7 +26,7 @@ class HighsSolver:
     def solve(self, mip: Mip) -> Outcome:
         """By plain branching first, and with all tools if that runs out of nodes."""
         nonzeros = mip.lp.highs.getNumNz()
-        nodes = min(HIGHS.plain_work / max(nonzeros, 1) ** 2, HIGHS.most_plain_nodes)
+        nodes = min(HIGHS.plain_work / max(nonzeros, 1) ** 2, HIGHS.most_plain_nodes, mip.nodes)
         plain = {
             **PLAIN_OPTIONS,
             "mip_max_nodes": math.ceil(nodes),

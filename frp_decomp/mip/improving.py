@@ -9,7 +9,7 @@ from frp_decomp.mip.diving import dive
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.model import LazyModel
 from frp_decomp.mip.node import Node
-from frp_decomp.mip.policy import DIVING
+from frp_decomp.mip.policy import COUNTING, DIVING
 from frp_decomp.mip.solver import Report
 from frp_decomp.mip.tree import Tree, enough, no_gains
 
@@ -65,6 +65,11 @@ class Improvement:
         if not self._has_begun:
             self._has_begun = True
             self._begin(gap)
+            is_narrow = standing.proves(COUNTING.narrow_gap)
+            if self._by_counts and is_narrow and not standing.proves(gap):
+                self._try_solver(gap)
+        if standing.proves(gap):
+            return
         if not self._by_counts:
             solve_whole(model, standing, gap, self._deadline, self._report)
             return
@@ -93,6 +98,16 @@ class Improvement:
         if standing.is_on is None:
             standing.take(model, model.repair(relaxed.values, dive_gap))
         self._report(standing.bound, standing.cost)
+        model.lp.restore(basis)
+
+    def _try_solver(self, gap: float) -> None:
+        model, standing = self._model, self._standing
+        basis, report = model.lp.highs.getBasis(), standing.reporting(self._report)
+        nodes = COUNTING.trial_nodes
+        found = model.solve(
+            gap, None, self._deadline, standing.is_on, hasty=True, nodes=nodes, report=report
+        )
+        standing.take(model, found)
         model.lp.restore(basis)
 
 

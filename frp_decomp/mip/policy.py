@@ -20,6 +20,10 @@ class CountingPolicy:
     few_units: int = 20
     # So it is with up to so many to a group, where a count says little more than a status.
     few_in_a_group: int = 2
+    # A dive that ends this near the LP leaves little for counts to gain. The MIP solver may then
+    # need only a few nodes where counts need thousands, so it gets a try of `trial_nodes`.
+    narrow_gap: float = 5e-4
+    trial_nodes: int = 100
 
 
 @dataclass(frozen=True)

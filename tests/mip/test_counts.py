@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.mip import counts
+from frp_decomp.mip import counts, improving
 from frp_decomp.mip.tree import Tree
 from frp_decomp.parallel import World
 from frp_decomp.results.stored import checkpoint
@@ -26,6 +26,7 @@ def trees(monkeypatch):
     """Those that were explored. Even these few units get them, in many small parts."""
     explored, explore = [], Tree.explore
     monkeypatch.setattr(counts, "COUNTING", replace(counts.COUNTING, few_units=0))
+    monkeypatch.setattr(improving, "COUNTING", replace(improving.COUNTING, narrow_gap=0))
     monkeypatch.setattr(proof, "PROOF", replace(proof.PROOF, work=200))
     monkeypatch.setattr(Tree, "explore", lambda *a: explored.append(a[0]) or explore(*a))
     return explored
@@ -53,9 +54,7 @@ def test_the_algorithms_agree_and_no_bound_passes_the_optimum(trees, seed, sprea
     assert trees
 
 
-@SPREADS
-@pytest.mark.parametrize("seed", [1, 2, 4, 8])
-def test_a_market_costs_what_the_oracles_does(trees, seed, spread):
+def check_market(seed, spread):
     case, _, _ = instance(seed, spread)
     loaded = frp.load_case(case)
     up, down = np.random.default_rng(seed).uniform(5, 30, (2, loaded.hours))
@@ -64,7 +63,22 @@ def test_a_market_costs_what_the_oracles_does(trees, seed, spread):
     program, _ = day_ahead(case, np.array([up, down]))
     assert market.cost == pytest.approx(program.solve().fun, rel=1e-6)
     assert market.gap <= 1e-6
+
+
+@SPREADS
+@pytest.mark.parametrize("seed", [1, 2, 4, 8])
+def test_a_market_costs_what_the_oracles_does(trees, seed, spread):
+    check_market(seed, spread)
     assert trees
+
+
+@SPREADS
+@pytest.mark.parametrize("nodes", [1, 100])
+@pytest.mark.parametrize("seed", [1, 2, 4, 8])
+def test_it_does_after_the_mip_solvers_try_too(trees, monkeypatch, seed, nodes, spread):
+    policy = replace(improving.COUNTING, narrow_gap=1, trial_nodes=nodes)
+    monkeypatch.setattr(improving, "COUNTING", policy)
+    check_market(seed, spread)
 
 
 def test_a_search_goes_on_from_the_checkpoint_of_any_round(trees):
