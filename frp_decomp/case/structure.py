@@ -101,7 +101,7 @@ def _tuple(values: Any, hint: Any, where: str, hours: int) -> tuple[Any, ...]:
 def _record(value: Any, kind: Any, where: str, hours: int) -> Any:
     if not isinstance(value, kind):
         _fail(where, f"must be a {kind.__name__}, not {type(value).__name__}")
-    record = kind(
+    record: Any = kind(
         **{
             field.name: _typed(
                 getattr(value, field.name), field.type, f"{where}.{field.name}", hours

@@ -109,7 +109,7 @@ def suc(
     request, out = _begin(case, flags)
     from frp_decomp.workflow.opening import new_job
 
-    how = {"resume": request.resume, "overwrite": request.overwrite}
+    how: dict[str, Any] = {"resume": request.resume, "overwrite": request.overwrite}
     with (
         naming_origin(),
         terminal() as progress,

@@ -57,7 +57,7 @@ class Sample(ABC):
         return with_minimum(self.series(days), self._minimum)
 
     def system_net_load_of(self, values: Floats) -> Floats:
-        """Load less availability, of `values` that are series or conditions: [..., interval], MW."""
+        """Load less availability in `values`, either series or conditions: [..., interval], MW."""
         load, available = values[..., : self._buses, :], values[..., self._buses : self.shape[1], :]
         return load.sum(axis=-2) - available.sum(axis=-2)
 

@@ -109,10 +109,11 @@ class Job:
         if self._own_purchases is not None:
             return self._own_purchases
 
+        in_the_pass: list[float] = []  # seconds, which it books itself
+
         def stochastic_pass() -> SucResult:
-            nonlocal start
             asked_at, suc = time.perf_counter(), self.stochastic_pass(always=True)
-            start += time.perf_counter() - asked_at  # the pass books its own time
+            in_the_pass.append(time.perf_counter() - asked_at)
             assert suc is not None
             return suc
 
@@ -126,7 +127,7 @@ class Job:
         planner = Planner(self.inputs, self._rules, self.store, self.world, stochastic_pass)
         self._own_purchases = {name: planner.plan(name).purchase for name in names}
         if self._rules:
-            self._seconds["plans"] = time.perf_counter() - start
+            self._seconds["plans"] = time.perf_counter() - start - sum(in_the_pass)
         return self._own_purchases
 
     def _advice(self) -> str | None:

@@ -55,7 +55,7 @@ def plan_from(arrays: Arrays) -> OwnPlan:
 def require_fit(plan: OwnPlan, case: Case) -> None:
     """Raise `ValueError` if a stored `plan` cannot be one for the `case`."""
     purchase, shape = plan.purchase, (len(case.unit_names), case.hours)
-    fits = all(side.shape == shape and side.dtype == bool for side in purchase.fixing or ())
+    fits: bool | np.bool_ = all(s.shape == shape and s.dtype == bool for s in purchase.fixing or ())
     if wanted := purchase.requirements:
         fits &= wanted.up.shape == (case.hours,) and np.isfinite([wanted.up, wanted.down]).all()
     if rows := purchase.constraints:
