@@ -9,7 +9,8 @@ from typing import Any
 from benchmarks.dispatching import all_conditions
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
-from frp_decomp.io.loading import BUILT_IN, load_case
+from frp_decomp.io.formats import BUILT_IN
+from frp_decomp.io.loading import load_case
 from frp_decomp.io.samples.making import make_scenarios
 from frp_decomp.io.ucjl.writer import ucjl_text
 from frp_decomp.settings import Settings
@@ -31,7 +32,7 @@ class Instance:
     case: str  # a built-in name or an absolute path
     sample_name: str
     options: dict[str, Any]  # of `Settings`
-    case_options: dict[str, str] = field(default_factory=dict)  # of `load_case`
+    case_options: dict[str, Any] = field(default_factory=dict)  # of `load_case`
     name: str = ""  # of the case, where its file's name does not tell
 
     @property

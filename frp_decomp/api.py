@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.io.loading import CaseLike, as_case
+from frp_decomp.io.formats import CaseLike
+from frp_decomp.io.loading import as_case
 from frp_decomp.log import log_warnings
 from frp_decomp.markets.built_in_methods import band
 from frp_decomp.markets.day_ahead import clear

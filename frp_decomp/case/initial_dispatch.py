@@ -100,5 +100,5 @@ def _add_flows(highs: highspy.Highs, system: System, inflow: dict[str, list[Any]
         highs.addConstr(flow == line.susceptance * (angle[line.source] - angle[line.target]))
         columns.append(flow.index)
     for link in system.dc_lines:
-        connect(link.source, link.target, link.limit)
+        connect(link.source, link.target, link.limits[0])
     return columns

@@ -7,6 +7,8 @@ from pathlib import Path
 from frp_decomp._arrays import Floats
 
 RENEWABLE_KINDS = ("wind", "solar", "other")
+USUAL_BASE_POWER = 100.0  # MVA
+USUAL_FLOW_PENALTY = 5000.0  # $/MWh, as in UnitCommitment.jl
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class ThermalUnit:
     initial_status: int  # hours on before the horizon if positive, off if negative
     initial_power: float
     fixed_status: tuple[bool | None, ...]  # by hour; None leaves the unit free
+    shutdown_cost: float = 0.0  # $ for each stop
 
     def startup_cost(self, hours_off: int) -> float:
         """In $, of a start after `hours_off` hours without running."""
@@ -52,14 +55,20 @@ class ThermalUnit:
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
-    """An AC line, whose flow from `source` to `target` follows the DC power flow."""
+    """An AC line, whose flow from `source` to `target` follows the DC power flow.
+
+    That is base power · susceptance · (angle at the source − angle at the target − phase shift).
+    """
 
     name: str
     source: str
     target: str
-    susceptance: float
+    susceptance: float  # per unit, though any unit serves without phase shifts; infinite for a tie
     limits: tuple[float, ...]  # by hour, MW; infinite if unlimited
     emergency_limits: tuple[float, ...] | None = None  # after an outage; None if unlimited
+    phase_shift: float = 0.0  # radians
+    # By hour, $/MWh of overload with soft lines; negative keeps it hard. None for the usual one.
+    flow_penalties: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,16 +80,32 @@ class Renewable:
     costs: tuple[float, ...]  # by hour, $/MWh
     capacity: float  # MW that no sample passes; infinite if unknown
     kind: str | None = None  # one of RENEWABLE_KINDS; None if the data does not say
+    energy_budgets: tuple[float, ...] | None = None  # MWh at most, in each 24 hours from the start
 
 
 @dataclass(frozen=True, kw_only=True)
 class DcLine:
-    """A lossless flow that the market chooses."""
+    """A flow that the market chooses. Only a one-way line may have losses or a cost."""
 
     name: str
     source: str
     target: str
-    limit: float  # MW, either way
+    limits: tuple[float, ...]  # by hour, MW that may leave the source
+    reverse_limits: tuple[float, ...]  # by hour, MW from the target to the source
+    efficiency: float = 1.0  # the share that arrives
+    cost: float = 0.0  # $/MWh that leave the source
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interface:
+    """Limits on a weighted sum of the flows on AC and DC lines, in the intact network."""
+
+    name: str
+    lines: tuple[str, ...]
+    weights: tuple[float, ...]  # by line
+    lower_limits: tuple[float, ...]  # by hour, MW; −inf if there is none
+    upper_limits: tuple[float, ...]  # by hour, MW; inf if there is none
+    flow_penalties: tuple[float, ...] | None = None  # as a line's
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,6 +180,9 @@ class System:
     reserves: tuple[Reserve, ...] = ()
     storage: tuple[Storage, ...] = ()
     price_sensitive_loads: tuple[PriceSensitiveLoad, ...] = ()
+    interfaces: tuple[Interface, ...] = ()
+    base_power: float = USUAL_BASE_POWER  # MVA, of the lines' susceptances
+    soft_lines: bool = False  # whether lines and interfaces may be overloaded, at their penalties
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

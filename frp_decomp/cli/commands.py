@@ -216,7 +216,8 @@ def audit(folder: Folder) -> Answer:
 @command()
 def cases() -> Answer:
     """List the built-in cases."""
-    from frp_decomp.io.loading import BUILT_IN, load_case
+    from frp_decomp.io.formats import BUILT_IN
+    from frp_decomp.io.loading import load_case
 
     return answers.of_cases([(load_case(name), about) for name, about in BUILT_IN.items()])
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 _KINDS: dict[Any, str] = {int: "N", float: "X", float | None: "X", Path | None: "FILE"}
+_SWITCH = ""  # the kind of an option that takes no value
 # The keywords of `load_case`, with their kind and help.
 CASE_OPTIONS = {
     "ignore": ("LIST", "Kinds of element to leave out, comma-separated."),
@@ -26,6 +27,7 @@ CASE_OPTIONS = {
     "forecast_file": ("FILE", "A table that replaces the case's forecast."),
     "bid_file": ("FILE", "A table of the bid-in demand."),
     "frp_file": ("FILE", "A table of hour, up, down: the FRP requirement of damc-given."),
+    "soft_lines": (_SWITCH, "Let lines and interfaces be overloaded, at their flow penalties."),
 }
 
 
@@ -57,20 +59,25 @@ def _flag(name: str, show_default: bool) -> inspect.Parameter:
 
 def _case_option(name: str) -> Any:
     metavar, text = CASE_OPTIONS[name]
-    return _with_value(name, metavar, text)
+    return _switch(name, text) if metavar == _SWITCH else _with_value(name, metavar, text)
 
 
 def _setting(name: str, show_default: bool) -> Any:
-    field, flag = Settings.model_fields[name], name.replace("_", "-")
+    field = Settings.model_fields[name]
     default = field.get_default(call_default_factory=True)
     default = ",".join(default) if isinstance(default, tuple) else default
     shown = show_default and default not in (None, "", {}) and field.annotation is not bool
     text = f"{field.description} Default: {default}." if shown else field.description
     if field.annotation is bool:
-        option = typer.Option(f"--{flag}/--no-{flag}", help=text, show_default=False)
-        return Annotated[bool | None, option]
+        return _switch(name, text)
     metavar = "LIST" if name == "methods" else _KINDS.get(field.annotation, "TEXT")
     return _with_value(name, metavar, text)
+
+
+def _switch(name: str, text: str | None) -> Any:
+    flag = name.replace("_", "-")
+    option = typer.Option(f"--{flag}/--no-{flag}", help=text, show_default=False)
+    return Annotated[bool | None, option]
 
 
 def _with_value(name: str, metavar: str, text: str | None) -> Any:

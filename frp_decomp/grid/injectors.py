@@ -27,7 +27,12 @@ def _renewables(system: System) -> list[Injector]:
 
 def _dc_lines(system: System) -> list[Injector]:
     return [
-        Injector({line.source: -1, line.target: 1}, 0, -line.limit, line.limit)
+        Injector(
+            {line.source: -1, line.target: line.efficiency},
+            line.cost,
+            np.negative(line.reverse_limits),
+            line.limits,
+        )
         for line in system.dc_lines
     ]
 

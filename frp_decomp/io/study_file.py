@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from frp_decomp.errors import InputError
-from frp_decomp.io.loading import BUILT_IN
+from frp_decomp.io.formats import BUILT_IN
 from frp_decomp.io.text import read_text
 
 _PATHS = (
@@ -21,7 +21,7 @@ _PATHS = (
     "bid_file",
     "frp_file",
 )
-_SWITCHES = ("resume", "overwrite", "no_close")
+_SWITCHES = ("resume", "overwrite", "no_close", "soft_lines")
 
 
 def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:

@@ -33,7 +33,7 @@ class Lines:
         """[line, hour], MW either way; infinite for a line without a limit."""
         system = self._system
         limits = [line.limits for line in system.lines]
-        limits += [(line.limit,) * system.hours for line in system.dc_lines]
+        limits += [line.limits for line in system.dc_lines]
         return np.reshape(limits, (-1, system.hours))
 
     def day_ahead_flows(self, market: DayAheadResult, settings: Settings) -> Floats:

@@ -31,7 +31,9 @@ def test_the_network_has_taps_ratings_and_only_what_is_in_service(read):
     assert (case.name, case.bus_names, case.unit_names) == ("three", ("1", "2", "3"), ("g1", "g2"))
     lines = [(line.name, line.susceptance, line.limits[0]) for line in case.system.lines]
     assert lines == [("l1", 10, math.inf), ("l2", 5, 60), ("l3", 5, 90)]
-    assert case.system.dc_lines == (DcLine(name="dc1", source="1", target="3", limit=30),)
+    limits = (30,) * case.hours
+    link = DcLine(name="dc1", source="1", target="3", limits=limits, reverse_limits=limits)
+    assert case.system.dc_lines == (link,)
     assert any("'g3', 'l4', 'l5': out of service" in warning for warning in case.warnings)
 
 

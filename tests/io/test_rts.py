@@ -47,7 +47,9 @@ def test_the_days_series_reach_buses_and_plants(folder):
     plants, lines = case.system.renewables, case.system.lines
     assert [(plant.capacity, plant.costs[0]) for plant in plants] == [(80, 0), (50, 0), (20, 1.5)]
     assert [(line.susceptance, line.limits[0]) for line in lines] == [(8, 175), (4, 400)]
-    assert case.system.dc_lines == (DcLine(name="DC1", source="1", target="3", limit=100),)
+    limits = (100,) * case.hours
+    link = DcLine(name="DC1", source="1", target="3", limits=limits, reverse_limits=limits)
+    assert case.system.dc_lines == (link,)
 
 
 def test_the_history_has_the_other_days_of_series_with_a_real_time_file(folder):

@@ -69,7 +69,11 @@ def lines(case: Case) -> "pd.DataFrame":
 
 def dc_lines(case: Case) -> "pd.DataFrame":
     """A row for each DC line."""
-    return _frame("line", case.system.dc_lines, _as_they_are("source", "target", "limit"))
+    columns: Columns = {
+        **_as_they_are("source", "target"),
+        "limit": lambda line: _cell(line.limits),
+    }
+    return _frame("line", case.system.dc_lines, columns)
 
 
 def by_time(values: Floats, names: Sequence[str], noun: str, hours: int) -> "pd.DataFrame":

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
-from frp_decomp.io.loading import CaseLike, as_case
+from frp_decomp.io.formats import CaseLike
+from frp_decomp.io.loading import as_case
 from frp_decomp.io.samples.checks import (
     check_availability,
     check_availability_layout,

@@ -1,7 +1,7 @@
 """A UnitCommitment.jl case's time steps, and its series by the hour."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +49,13 @@ class Horizon:
         """By hour."""
         by_step = fields.series(key, self.steps, default, least=least)
         return tuple(self.hourly(fields.where(key), by_step, merge).tolist())
+
+
+def by_step(by_hour: Sequence[float], per_hour: int) -> float | list[float]:
+    """A series as a file has it: one number, or one for each time step."""
+    if len(set(by_hour)) == 1:
+        return by_hour[0]
+    return [value for value in by_hour for _ in range(per_hour)]
 
 
 def read_horizon(fields: Fields, warnings: list[str]) -> Horizon:

@@ -7,7 +7,7 @@ from frp_decomp.io.json_fields import Fields
 
 
 def bus_of(fields: Fields, buses: Collection[str], key: str = "Bus") -> str:
-    return _known(fields, key, fields.text(key), buses, "bus")
+    return known_name(fields, key, fields.text(key), buses, "bus")
 
 
 def listed(fields: Fields, key: str, names: Collection[str], kind: str) -> list[str]:
@@ -15,7 +15,7 @@ def listed(fields: Fields, key: str, names: Collection[str], kind: str) -> list[
     given = fields.get(key, [])
     if not isinstance(given, list) or not all(isinstance(name, str) for name in given):
         fields.fail(key, 'must be a list of names in quotes, such as ["a", "b"]')
-    return [_known(fields, key, name, names, kind) for name in dict.fromkeys(given)]
+    return [known_name(fields, key, name, names, kind) for name in dict.fromkeys(given)]
 
 
 def some(names: list[str]) -> str:
@@ -23,7 +23,7 @@ def some(names: list[str]) -> str:
     return ", ".join(repr(name) for name in names[:3]) + more
 
 
-def _known(fields: Fields, key: str, name: str, names: Collection[str], kind: str) -> str:
+def known_name(fields: Fields, key: str, name: str, names: Collection[str], kind: str) -> str:
     if name in names:
         return name
     # An accent has two encodings, which look the same.

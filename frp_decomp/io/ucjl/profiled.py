@@ -11,7 +11,7 @@ from frp_decomp.io.ucjl.horizon import Horizon
 
 Profiled = tuple[Renewable, Floats]  # with [(minimum, maximum), step], MW
 _MINIMUM, _MAXIMUM, _COST = "Minimum power (MW)", "Maximum power (MW)", "Cost ($/MW)"
-KIND = "Renewable kind"
+KIND, BUDGET = "Renewable kind", "Daily energy budget (MWh)"
 
 
 def read_profiled_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> Profiled:
@@ -24,9 +24,21 @@ def read_profiled_unit(fields: Fields, name: str, bus: str, horizon: Horizon) ->
         fields.fail(_MAXIMUM, f"entry {t + 1} is {maximum[t]:g}, above the capacity {capacity:g}")
     costs = horizon.hourly(fields.where(_COST), fields.series(_COST, horizon.steps))
     unit = Renewable(
-        name=name, bus=bus, costs=tuple(costs.tolist()), capacity=capacity, kind=_kind(fields)
+        name=name,
+        bus=bus,
+        costs=tuple(costs.tolist()),
+        capacity=capacity,
+        kind=_kind(fields),
+        energy_budgets=_budgets(fields, horizon),
     )
     return unit, np.array([minimum, maximum])
+
+
+def _budgets(fields: Fields, horizon: Horizon) -> tuple[float, ...] | None:
+    given, days = fields.get(BUDGET, None), math.ceil(horizon.hours / 24)
+    if isinstance(given, list) and len(given) != days:
+        fields.fail(BUDGET, f"has {len(given)} values; give one, or one for each of {days} days")
+    return None if given is None else tuple(fields.series(BUDGET, days, least=0))
 
 
 def _kind(fields: Fields) -> str | None:

@@ -1,6 +1,5 @@
 """UnitCommitment.jl's JSON format. docs/formats.md has the table of fields."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -14,12 +13,19 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.contradictions import network_conflict
 from frp_decomp.case.initial_state import lacks_initial_conditions
 from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
-from frp_decomp.case.records import Case, DcLine, Line, Storage, System, ThermalUnit
+from frp_decomp.case.records import USUAL_BASE_POWER, Case, Storage, System, ThermalUnit
 from frp_decomp.io.json_fields import Fields
-from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT, read_contingencies
+from frp_decomp.io.ucjl.contingencies import read_contingencies
 from frp_decomp.io.ucjl.horizon import read_horizon
 from frp_decomp.io.ucjl.load import read_price_sensitive_load
 from frp_decomp.io.ucjl.names import bus_of, some
+from frp_decomp.io.ucjl.network import (
+    BASE_POWER,
+    SOFT_LINES,
+    read_dc_line,
+    read_interface,
+    read_line,
+)
 from frp_decomp.io.ucjl.profiled import Profiled, read_profiled_unit
 from frp_decomp.io.ucjl.reserves import (
     ELIGIBILITY,
@@ -83,17 +89,16 @@ class _Reader:
             hours=self.horizon.hours,
             buses=tuple(load),
             units=tuple(units),
-            lines=self._lines(load),
+            lines=(),
             renewables=tuple(unit for unit, _ in profiled),
-            dc_lines=self._dc_lines(load),
+            dc_lines=(),
             balance_penalties=(balance := self._penalty("Power balance penalty ($/MW)", 1000.0)),
             frp_penalties=default_frp_penalties(balance)
             if self.parameters.get(FRP_PENALTY, None) is None
             else self._penalty(FRP_PENALTY, USUAL_FRP_PENALTY),
         )
-        if conflict := network_conflict(system):
-            self.root.fail("Transmission lines", conflict)
-        system, given_frp = self._with_reserves(self._with_optional_elements(system))
+        system = self._with_optional_elements(self._with_network(system))
+        system, given_frp = self._with_reserves(system)
         ignored = tuple(element for element in IGNORABLE if self.left_out[element])
         for element in ignored:
             place = f"{self.root.source}: {IGNORABLE[element]} ({some(self.left_out[element])})"
@@ -107,8 +112,7 @@ class _Reader:
         self._note_unused(self.parameters)
         for (section, key), owners in self.unused.items():
             place = f"{section} ({some(owners)})" if owners else section
-            why = ": line limits are hard" * (key == "Flow limit penalty ($/MW)")
-            self.warnings.append(f"{self.root.source}: {place}: the key {key!r} is not used{why}")
+            self.warnings.append(f"{self.root.source}: {place}: the key {key!r} is not used")
         fractional = any(map(has_fractional_status, self.thermal.values()))
         return Case(
             name=name,
@@ -152,43 +156,36 @@ class _Reader:
             self.warnings.append(f"{self.root.where('Generators')} ({some(derived)}): {DERIVED}")
         return units, profiled
 
-    def _dc_lines(self, buses: Collection[str]) -> tuple[DcLine, ...]:
-        lines = []
-        for name, fields in self.root.section("DC lines", {}).entries(limits.LINES):
-            source, target = _ends(fields, buses)
-            limit = fields.number("Flow limit (MW)", least=0)
-            lines.append(DcLine(name=name, source=source, target=target, limit=limit))
-            self._note_unused(fields)
-        return tuple(lines)
-
-    def _lines(self, buses: Collection[str]) -> tuple[Line, ...]:
-        lines = []
-        for name, fields in self.root.section("Transmission lines", {}).entries(limits.LINES):
-            source, target = _ends(fields, buses)
-            susceptance = fields.number("Susceptance (S)")
-            if susceptance == 0:
-                fields.fail("Susceptance (S)", "must not be 0")
-            lines.append(
-                Line(
-                    name=name,
-                    source=source,
-                    target=target,
-                    susceptance=susceptance,
-                    limits=self._flow_limits(fields, "Normal flow limit (MW)"),
-                    emergency_limits=self._emergency_limits(fields),
-                )
-            )
-            fields.skip("Reactance (ohms)")  # the format's second spelling of the susceptance
-            self._note_unused(fields)
-        return tuple(lines)
-
-    def _flow_limits(self, fields: Fields, key: str) -> tuple[float, ...]:
-        return self.horizon.series(fields, key, math.inf, least=0, merge=np.min)
-
-    def _emergency_limits(self, fields: Fields) -> tuple[float, ...] | None:
-        if fields.get(EMERGENCY_LIMIT, None) is None or "contingencies" in self.ignore:
-            return None
-        return self._flow_limits(fields, EMERGENCY_LIMIT)
+    def _with_network(self, system: System) -> System:
+        buses, horizon = system.buses, self.horizon
+        with_emergency = "contingencies" not in self.ignore
+        lines = tuple(
+            read_line(fields, name, buses, horizon, with_emergency=with_emergency)
+            for name, fields in self._section("Transmission lines", limits.LINES)
+        )
+        dc_lines = tuple(
+            read_dc_line(fields, name, buses, horizon)
+            for name, fields in self._section("DC lines", limits.LINES)
+        )
+        names = {line.name for line in lines} | {line.name for line in dc_lines}
+        interfaces = tuple(
+            read_interface(fields, name, names, horizon)
+            for name, fields in self._section("Interfaces", limits.LINES)
+        )
+        base_power = self.parameters.number(BASE_POWER, USUAL_BASE_POWER)
+        if base_power <= 0:
+            self.parameters.fail(BASE_POWER, f"must be positive, not {base_power:g}")
+        system = replace(
+            system,
+            lines=lines,
+            dc_lines=dc_lines,
+            interfaces=interfaces,
+            base_power=base_power,
+            soft_lines=bool(self.parameters.flags(SOFT_LINES, 1)[0]),
+        )
+        if conflict := network_conflict(system):
+            self.root.fail("Transmission lines", conflict)
+        return system
 
     def _with_optional_elements(self, system: System) -> System:
         generators = self.root.section("Generators").content
@@ -234,12 +231,15 @@ class _Reader:
         return system, given_frp
 
     def _entries(self, element: str, limit: int) -> Iterator[tuple[str, Fields]]:
-        """None if the element is ignored. Each must be read before the next is taken."""
-        section = self.root.section(IGNORABLE[element], {})
+        """None if the element is ignored."""
         if element in self.ignore:
-            self.left_out[element] = list(section.content)
+            self.left_out[element] = list(self.root.section(IGNORABLE[element], {}).content)
             return
-        for name, fields in section.entries(limit):
+        yield from self._section(IGNORABLE[element], limit)
+
+    def _section(self, title: str, limit: int) -> Iterator[tuple[str, Fields]]:
+        """Each entry must be read before the next is taken."""
+        for name, fields in self.root.section(title, {}).entries(limit):
             yield name, fields
             self._note_unused(fields)
 
@@ -247,10 +247,3 @@ class _Reader:
         for key in fields.unread():
             section = fields.path[0] if fields.path else "top level"
             self.unused[section, key] += fields.path[1:]
-
-
-def _ends(fields: Fields, buses: Collection[str]) -> tuple[str, str]:
-    source, target = bus_of(fields, buses, "Source bus"), bus_of(fields, buses, "Target bus")
-    if source == target:
-        fields.fail("Target bus", f"is the source bus, {source!r}")
-    return source, target

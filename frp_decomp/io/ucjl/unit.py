@@ -12,6 +12,7 @@ from frp_decomp.io.ucjl.horizon import Horizon
 from frp_decomp.io.ucjl.times import read_times
 
 _POWER, _COST = "Production cost curve (MW)", "Production cost curve ($)"
+SHUTDOWN_COST = "Shutdown cost ($)"
 _MOST_HOURS = 12  # that a warning lists
 
 
@@ -30,6 +31,7 @@ def read_thermal_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> 
         ramp_down=limit("Ramp down limit (MW)") * horizon.per_hour,
         startup_limit=limit("Startup limit (MW)"),
         shutdown_limit=limit("Shutdown limit (MW)"),
+        shutdown_cost=fields.number(SHUTDOWN_COST, 0.0, least=0),
         initial_power=_initial_power(fields, curves[0]),
         **read_times(fields, horizon),
     )

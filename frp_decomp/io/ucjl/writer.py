@@ -2,18 +2,17 @@
 
 import json
 import math
-from collections.abc import Sequence
 from typing import Any
 
-from frp_decomp.case.records import Case, Line, Reserve, Storage, ThermalUnit
-from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES, EMERGENCY_LIMIT
+from frp_decomp.case.records import Case, Reserve, Storage, ThermalUnit
+from frp_decomp.io.ucjl.horizon import by_step
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
-from frp_decomp.io.ucjl.profiled import KIND
+from frp_decomp.io.ucjl.network_writer import network_parameters, network_sections
+from frp_decomp.io.ucjl.profiled import BUDGET, KIND
 from frp_decomp.io.ucjl.reader import BID
 from frp_decomp.io.ucjl.reserves import AMOUNT, DOWN_AMOUNT, ELIGIBILITY, PENALTY, RESPONSE
 from frp_decomp.io.ucjl.storage import KEYS
-
-_DC_LIMIT = "Flow limit (MW)"
+from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
 
 
 def ucjl_text(case: Case) -> str:
@@ -41,39 +40,29 @@ def to_ucjl(case: Case) -> dict[str, dict[str, Any]]:
             "Version": "0.4",
             "Time horizon (h)": case.hours,
             "Time step (min)": 60 // per_hour,
-            "Power balance penalty ($/MW)": _series(system.balance_penalties, per_hour),
-            "FRP penalty ($/MW)": _series(system.frp_penalties, per_hour),
+            "Power balance penalty ($/MW)": by_step(system.balance_penalties, per_hour),
+            "FRP penalty ($/MW)": by_step(system.frp_penalties, per_hour),
+            **network_parameters(system),
         },
         "Buses": {bus: _bus(case, n, per_hour) for n, bus in enumerate(system.buses)},
         "Generators": units
         | {unit.name: _renewable(case, j, per_hour) for j, unit in enumerate(system.renewables)},
-        "Transmission lines": {line.name: _line(line, per_hour) for line in system.lines},
-        "DC lines": {
-            line.name: {"Source bus": line.source, "Target bus": line.target, _DC_LIMIT: line.limit}
-            for line in system.dc_lines
-        },
-        "Contingencies": {c.name: {AFFECTED_LINES: [c.line]} for c in system.contingencies},
+        **network_sections(system, per_hour),
         "Reserves": reserves | frp,
         "Storage units": {unit.name: _storage(unit, per_hour) for unit in system.storage},
         "Price-sensitive loads": {
             load.name: {
                 "Bus": load.bus,
-                REVENUE: _series(load.values, per_hour),
-                DEMAND: _series(load.demands, per_hour),
+                REVENUE: by_step(load.values, per_hour),
+                DEMAND: by_step(load.demands, per_hour),
             }
             for load in system.price_sensitive_loads
         },
     }
 
 
-def _series(by_hour: Sequence[float], per_hour: int) -> float | list[float]:
-    if len(set(by_hour)) == 1:
-        return by_hour[0]
-    return [value for value in by_hour for _ in range(per_hour)]
-
-
 def _bus(case: Case, n: int, per_hour: int) -> dict[str, Any]:
-    bid = {} if case.bid is None else {BID: _series(case.bid[n].tolist(), per_hour)}
+    bid = {} if case.bid is None else {BID: by_step(case.bid[n].tolist(), per_hour)}
     return {"Load (MW)": case.load[n].tolist(), **bid}
 
 
@@ -83,11 +72,12 @@ def _renewable(case: Case, j: int, per_hour: int) -> dict[str, Any]:
         {
             "Bus": unit.bus,
             "Type": "Profiled",
-            "Cost ($/MW)": _series(unit.costs, per_hour),
-            "Minimum power (MW)": _series(case.renewable_minimum[j].tolist(), 1),
-            "Maximum power (MW)": _series(case.availability[j].tolist(), 1),
+            "Cost ($/MW)": by_step(unit.costs, per_hour),
+            "Minimum power (MW)": by_step(case.renewable_minimum[j].tolist(), 1),
+            "Maximum power (MW)": by_step(case.availability[j].tolist(), 1),
             "Capacity (MW)": unit.capacity,
             **({} if unit.kind is None else {KIND: unit.kind}),
+            **({BUDGET: by_step(unit.energy_budgets, 1)} if unit.energy_budgets else {}),
         }
     )
 
@@ -95,7 +85,7 @@ def _renewable(case: Case, j: int, per_hour: int) -> dict[str, Any]:
 def curve_points(by_hour: list[tuple[float, ...]], per_hour: int) -> list[float | list[float]]:
     """The MW or the costs of the hourly curves. One with fewer points repeats its last."""
     count = max(map(len, by_hour))
-    return [_series([c[min(i, len(c) - 1)] for c in by_hour], per_hour) for i in range(count)]
+    return [by_step([c[min(i, len(c) - 1)] for c in by_hour], per_hour) for i in range(count)]
 
 
 def _unit(unit: ThermalUnit, per_hour: int) -> dict[str, Any]:
@@ -117,21 +107,11 @@ def _unit(unit: ThermalUnit, per_hour: int) -> dict[str, Any]:
         "Initial status (h)": unit.initial_status,
         "Initial power (MW)": unit.initial_power,
     }
+    if unit.shutdown_cost:
+        fields[SHUTDOWN_COST] = unit.shutdown_cost
     if any(status is not None for status in unit.fixed_status):
         fields["Commitment status"] = [s for s in unit.fixed_status for _ in range(per_hour)]
     return _without_unlimited(fields)
-
-
-def _line(line: Line, per_hour: int) -> dict[str, Any]:
-    return _without_unlimited(
-        {
-            "Source bus": line.source,
-            "Target bus": line.target,
-            "Susceptance (S)": line.susceptance,
-            "Normal flow limit (MW)": _series(line.limits, per_hour),
-            EMERGENCY_LIMIT: _series(line.emergency_limits or [math.inf], per_hour),
-        }
-    )
 
 
 def _reserve(reserve: Reserve, per_hour: int) -> dict[str, Any]:
@@ -139,7 +119,7 @@ def _reserve(reserve: Reserve, per_hour: int) -> dict[str, Any]:
         {
             "Type": "spinning",
             "Direction": "up" if reserve.is_up else "down",
-            AMOUNT: _series(reserve.amounts, per_hour),
+            AMOUNT: by_step(reserve.amounts, per_hour),
             PENALTY: reserve.penalty,
             RESPONSE: reserve.response_minutes,
         }
@@ -153,8 +133,8 @@ def _flexiramp(case: Case, per_hour: int) -> dict[str, Any]:
     name = "FRP"
     while name in case.reserve_names:
         name += "+"
-    up, down = (_series(amounts, per_hour) for amounts in case.given_frp.tolist())
-    penalty = _series(case.system.frp_penalties, per_hour)
+    up, down = (by_step(amounts, per_hour) for amounts in case.given_frp.tolist())
+    penalty = by_step(case.system.frp_penalties, per_hour)
     return {name: {"Type": "flexiramp", AMOUNT: up, DOWN_AMOUNT: down, PENALTY: penalty}}
 
 
@@ -162,10 +142,10 @@ def _storage(unit: Storage, per_hour: int) -> dict[str, Any]:
     fields: dict[str, Any] = {"Bus": unit.bus}
     for field, key in KEYS.items():
         value = getattr(unit, field)
-        fields[key] = _series(value, per_hour) if isinstance(value, tuple) else value
+        fields[key] = by_step(value, per_hour) if isinstance(value, tuple) else value
     # The key is per step, and the models take an hour's loss as the hour begins.
-    by_step = [share for loss in unit.losses for share in (loss, *[0.0] * (per_hour - 1))]
-    return fields | {KEYS["losses"]: _series(by_step, 1)}
+    losses = [share for loss in unit.losses for share in (loss, *[0.0] * (per_hour - 1))]
+    return fields | {KEYS["losses"]: by_step(losses, 1)}
 
 
 def _without_unlimited(fields: dict[str, Any]) -> dict[str, Any]:
