@@ -1,7 +1,7 @@
 """Units, lines and the system, as read from a case. Power is MW, money $, time hours."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from frp_decomp._arrays import Floats
@@ -257,9 +257,3 @@ class Case:
     def price_sensitive_load_names(self) -> tuple[str, ...]:
         """The price-sensitive loads, in the order of every array by such a load."""
         return tuple(load.name for load in self.system.price_sensitive_loads)
-
-
-def without_kinds(case: Case) -> Case:
-    """The `case` as a release that did not know the renewables' kinds read it."""
-    plants = tuple(replace(plant, kind=None) for plant in case.system.renewables)
-    return replace(case, system=replace(case.system, renewables=plants))

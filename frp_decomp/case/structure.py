@@ -101,7 +101,7 @@ def _tuple(values: Any, hint: Any, where: str, hours: int) -> tuple[Any, ...]:
 def _record(value: Any, kind: Any, where: str, hours: int) -> Any:
     if not isinstance(value, kind):
         _fail(where, f"must be a {kind.__name__}, not {type(value).__name__}")
-    record: Any = kind(
+    record = kind(
         **{
             field.name: _typed(
                 getattr(value, field.name), field.type, f"{where}.{field.name}", hours
@@ -116,8 +116,8 @@ def _record(value: Any, kind: Any, where: str, hours: int) -> Any:
 
 def _check_names(system: System) -> None:
     _refuse_repeats("system.buses", system.buses)
-    generators = (*system.units, *system.renewables)
-    _refuse_repeats("system.units and renewables", (unit.name for unit in generators))
+    generators = [unit.name for unit in system.units] + [unit.name for unit in system.renewables]
+    _refuse_repeats("system.units and renewables", generators)
     others = ("lines", "dc_lines", "contingencies", "reserves", "storage", "price_sensitive_loads")
     for kind in others:
         _refuse_repeats(f"system.{kind}", (element.name for element in getattr(system, kind)))

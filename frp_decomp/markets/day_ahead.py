@@ -81,9 +81,11 @@ def clearing(
         search = Improvement(merged.problem, relaxed, deadline, report, by_counts=by_counts)
         merged_gap = gap
         while merged_gap >= _LEAST_MERGED_GAP * gap and not standing.proves(gap):
+            before = relaxed.bound, relaxed.cost
             search.prove(merged_gap)
             standing.bound = relaxed.bound
-            if relaxed.is_on is None:
+            # At a gap near 0, rounding can leave it unproved with nothing more to find.
+            if relaxed.is_on is None or (relaxed.bound, relaxed.cost) == before:
                 break
             market.balance.monitor(merged.balance.monitored)
             standing.take(market.problem, market.dispatch(relaxed.is_on)._replace(bound=-math.inf))

@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.case.records import without_kinds
+from frp_decomp.results.stored.earlier_readings import without_kinds
 from tests.io.case_samples import pglib_uc, write_rts
 from tests.systems import case_dict, renewable, unit
 

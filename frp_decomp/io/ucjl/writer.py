@@ -1,5 +1,6 @@
 """A case as UnitCommitment.jl JSON that reads back to the same case."""
 
+import hashlib
 import json
 import math
 from collections.abc import Sequence
@@ -25,6 +26,11 @@ def ucjl_text(case: Case) -> str:
             continue
         sections.append(f" {json.dumps(title)}: {{\n{entries}\n }}")
     return "{\n" + ",\n".join(sections) + "\n}\n"
+
+
+def case_hash(case: Case) -> str:
+    """The SHA-256 of that text, by which a run knows its case."""
+    return hashlib.sha256(ucjl_text(case).encode()).hexdigest()
 
 
 def to_ucjl(case: Case) -> dict[str, dict[str, Any]]:

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from frp_decomp._version import __version__
-from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.samples.profile_warnings import profile_warnings
-from frp_decomp.io.ucjl.writer import ucjl_text
+from frp_decomp.io.ucjl.writer import case_hash
 from frp_decomp.method_names import ALL, all_methods, needs_given_frp
+from frp_decomp.results.stored.earlier_readings import as_first_read
 from frp_decomp.results.stored.given_samples import sample_to_use
 from frp_decomp.settings import OptionError, Settings
 from frp_decomp.uncertainty.sample import Sample
@@ -106,7 +106,7 @@ def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: S
     """
     case, settings, about = inputs.case, inputs.settings, manifest["case"]
     if Path(case.source).resolve() != (folder / "case.json").resolve():
-        case = with_earlier_frp_penalty(case, manifest["sha256"])
+        case = as_first_read(case, manifest["sha256"])
         told = tuple(dict.fromkeys(inputs.warnings + case.warnings))
         return replace(inputs, case=case, warnings=told)
     origins: dict[str, Any] = {}
@@ -124,22 +124,6 @@ def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: S
         settings=settings.model_copy(update=origins),
         warnings=tuple(dict.fromkeys(warnings)),
     )
-
-
-def with_earlier_frp_penalty(case: Case, hashes: dict[str, str]) -> Case:
-    """Format 1 had another default. A run that began with it, as its `hashes` tell, keeps it."""
-    system = replace(case.system, frp_penalties=(USUAL_FRP_PENALTY,) * case.hours)
-    default = default_frp_penalties(system.balance_penalties)
-    if case.system.frp_penalties != default or default == system.frp_penalties:
-        return case
-    if _case_hash(replace(case, system=system)) != hashes.get("case"):
-        return case
-    warning = (
-        f"{case.source}: the run keeps the FRP penalty of {USUAL_FRP_PENALTY:g} $/MWh that it "
-        "began with, at which the day-ahead market may shed load to hold FRP; a new run has half "
-        "the power balance penalty"
-    )
-    return replace(case, system=system, warnings=(*case.warnings, warning))
 
 
 def comes_from_data(settings: Settings, file_option: str) -> bool:
@@ -177,7 +161,7 @@ def describe(inputs: Inputs) -> dict[str, Any]:
         "case": {"name": case.name, "source": case.source, "ignored": list(case.ignored)},
         "settings": inputs.settings.model_dump(mode="json"),
         "sha256": {
-            "case": _case_hash(case),
+            "case": case_hash(case),
             "scenarios": _sample_hash(inputs.scenarios),
             "realizations": _sample_hash(inputs.realizations),
         },
@@ -207,10 +191,6 @@ def _version(library: str) -> str | None:
         return metadata.version(library)
     except metadata.PackageNotFoundError:
         return None
-
-
-def _case_hash(case: Case) -> str:
-    return hashlib.sha256(ucjl_text(case).encode()).hexdigest()
 
 
 def _sample_hash(sample: Sample) -> str:
