@@ -7,6 +7,8 @@ from typing import Any, Self
 
 @dataclass(frozen=True)
 class HorizonWords:
+    """The words for one horizon in tables and sentences: a day, or so many hours."""
+
     hours: int | None  # None for several runs whose horizons differ
 
     @classmethod

@@ -27,6 +27,8 @@ class Step:
 
 
 class TaskLog:
+    """One rank's record of the steps of a stage, from which other rank counts are replayed."""
+
     def __init__(self) -> None:
         self.clear()
 

@@ -29,6 +29,8 @@ _NO_BOUNDS = (-math.inf, math.inf)
 
 @dataclass
 class _Solve:
+    """A solve in progress: its bounds, and when they were last shown."""
+
     earlier_seconds: float = 0.0  # in the jobs before this one
     advice: str | None = None  # not given yet
     bounds: Bounds = _NO_BOUNDS

@@ -183,7 +183,7 @@ def test_stored_runs_against_voltage_angles(version):
     check_against_angles(frp.load_run(folder), content, folder)
 
 
-@seeds(2, 4)
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_a_shadow_price_is_what_more_limit_saves_and_they_add_up_to_the_rent(seed):
     content, step = random_case(seed), 1e-3
     result = study(content, intervals_per_hour=1, gap=0)

@@ -31,6 +31,13 @@ class Case(records.Case):
     takes a series, that is one number, or one for each hour. None stands for the default.
 
         windy = load_case("rts-gmlc", date="2020-07-06").scale(wind=1.5).remove_line("A1")
+
+    Attributes:
+        name, source: What results call the case, and the file that messages name.
+        warnings: What was repaired, approximated or left out in reading it.
+        ignored: The kinds of element that were left out on request.
+        system, load, availability, renewable_minimum, bid, given_frp, history: The data in the form
+            that the stages read, which may change. Use the frames and `to_dict` instead.
     """
 
     @property
@@ -104,7 +111,7 @@ class Case(records.Case):
         return completed(revised(case, draft_of(case)))
 
     def add_unit(self, name: str, **fields: Any) -> Self:
-        """A case with one more thermal unit, of that `name`.
+        """A case with one more thermal unit, of that `name`. Its `fields` are these keywords.
 
         Args:
             bus: The name of its bus. Required.
@@ -125,7 +132,7 @@ class Case(records.Case):
         return self._edited(lambda draft: draft.add(THERMAL, name, fields))
 
     def add_renewable(self, name: str, **fields: Any) -> Self:
-        """A case with one more renewable, of that `name`. It has no history of errors.
+        """A case with one more renewable, of that `name` and `fields`. It has no history of errors.
 
         Args:
             bus: The name of its bus. Required.
@@ -138,7 +145,7 @@ class Case(records.Case):
         return self._edited(lambda draft: draft.add(RENEWABLE, name, fields))
 
     def add_storage(self, name: str, **fields: Any) -> Self:
-        """A case with one more storage unit, of that `name`.
+        """A case with one more storage unit, of that `name`. Its `fields` are these keywords.
 
         Args:
             bus: The name of its bus. Required.
@@ -167,7 +174,7 @@ class Case(records.Case):
         return self._edited(lambda draft: draft.remove(UNITS, names))
 
     def add_line(self, name: str, *, dc: bool = False, **fields: Any) -> Self:
-        """A case with one more line, of that `name`, between two of its buses.
+        """A case with one more line, of that `name` and `fields`, between two of its buses.
 
         Args:
             source, target: The names of its buses. Required.
