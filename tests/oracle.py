@@ -90,6 +90,9 @@ def _startup_cost(unit, schedule):
     minima = [points(unit, "MW", hour)[0] for hour in range(len(schedule))]
     # The least output it can have come down to, were its minimum at its largest.
     lowest, cost = unit["Initial power (MW)"] - minima[0] + max(minima), 0.0
+    if fixed[0] is False:
+        lowest = unit["Initial power (MW)"]
+    leeway = _leeway(unit, len(schedule), 1)
     for wanted, status in zip(schedule, fixed, strict=True):
         if status not in (None, wanted) or (unit.get("Must run?") and not wanted):
             return None
@@ -98,7 +101,9 @@ def _startup_cost(unit, schedule):
                 return None
             if on and lowest > unit.get("Shutdown limit (MW)", math.inf) + 1e-9:
                 return None
-            if wanted:
+            if not wanted:
+                cost += unit.get("Shutdown cost ($)", 0)
+            else:
                 costs = unit.get("Startup costs ($)", [0])
                 delays = unit.get("Startup delays (h)", [1])
                 cost += max(
@@ -106,8 +111,19 @@ def _startup_cost(unit, schedule):
                 )
             on, held, lowest = wanted, 0, 0.0
         held += 1
-        lowest -= unit.get("Ramp down limit (MW)", math.inf)
+        lowest, leeway = lowest - unit.get("Ramp down limit (MW)", math.inf) - leeway, 0
     return cost
+
+
+def _leeway(unit, hours, per_hour):
+    """The most by which a unit that ramps down from the start stays above its maxima, MW."""
+    above, most = unit["Initial power (MW)"] - points(unit, "MW", 0)[0], 0
+    for hour in np.arange(hours).repeat(per_hour):
+        if unit.get("Commitment status", [None] * hours)[hour] is False:
+            break
+        above -= unit.get("Ramp down limit (MW)", math.inf) / per_hour
+        most = max(most, above - np.ptp(points(unit, "MW", hour)))
+    return most
 
 
 def _solve(case, options, net_load, probability):
@@ -145,6 +161,7 @@ def add_day(program, case, is_on, scenario, weights):
         ]
     )
     storage, loads = (case.get(k, {}).values() for k in ("Storage units", "Price-sensitive loads"))
+    by_plant = []
     for t, series in enumerate(scenario.T):
         injections = [
             (fields["Bus"], column, sign)
@@ -157,7 +174,11 @@ def add_day(program, case, is_on, scenario, weights):
             for fields, column in zip(elements, columns[:, t], strict=True)
         ]
         if weights[t]:
-            _add_network(program, case, t // per_hour, series, injections, weights[t] / per_hour)
+            weight = weights[t] / per_hour
+            by_plant.append(_add_network(program, case, t // per_hour, series, injections, weight))
+    for unit, outputs in zip(of_type(case, "Profiled"), zip(*by_plant, strict=True), strict=True):
+        if budget := unit.get("Daily energy budget (MWh)"):
+            program.row(times(1 / per_hour, outputs), upper=budget)
     return day
 
 
@@ -175,7 +196,7 @@ def _add_unit(program, unit, is_on, weights, up, down):
     )
     initial, state = unit["Initial power (MW)"], float(unit["Initial status (h)"] > 0)
     before, was_on = program.column(0, initial, initial), program.column(0, state, state)
-    outputs = []
+    outputs, leeway = [], _leeway(unit, len(is_on), per_hour)
     for t, (on, weight) in enumerate(zip(is_on.repeat(per_hour), weights / per_hour, strict=True)):
         power = points(unit, "MW", t // per_hour)
         mix = [program.column(weight * cost) for cost in points(unit, "$", t // per_hour)]
@@ -188,7 +209,8 @@ def _add_unit(program, unit, is_on, weights, up, down):
         falling = [(before, 1), (output, -1), *times(1 / per_hour, down[:, t])]
         # From off the step is the start-up limit, and to off it is the shutdown limit.
         program.row([*rising, (was_on, start - rise - lift)], upper=start)
-        program.row([*falling, (on, stop - fall + lift)], upper=stop)
+        program.row([*falling, (on, stop - fall + lift - leeway)], upper=stop)
+        leeway = 0
         before, was_on = output, on
         outputs.append(output)
     if len(up) + len(down):
@@ -197,6 +219,8 @@ def _add_unit(program, unit, is_on, weights, up, down):
 
 
 def _add_network(program, case, hour, series, injections, weight):
+    """Returns the columns of the renewables' output."""
+    outputs = []
     load, availability = np.split(series, [len(case["Buses"])])
     penalty = weight * balance_penalty(case, hour)
     inflow = {
@@ -209,6 +233,7 @@ def _add_network(program, case, hour, series, injections, weight):
         least = min(in_hour(unit.get("Minimum power (MW)", 0), hour), most)
         output = program.column(weight * in_hour(unit["Cost ($/MW)"], hour), least, most)
         inflow[unit["Bus"]].append((output, 1))
+        outputs.append(output)
     for line in case.get("DC lines", {}).values():
         flow = program.column(0, -line["Flow limit (MW)"], line["Flow limit (MW)"])
         inflow[line["Source bus"]].append((flow, -1))
@@ -218,6 +243,7 @@ def _add_network(program, case, hour, series, injections, weight):
     for outage in case.get("Contingencies", {}).values():
         left = [line for name, line in lines.items() if name not in outage["Affected lines"]]
         _add_flows(program, left, "Emergency", hour, inflow, load)
+    return outputs
 
 
 def _add_flows(program, lines, rating, hour, injected, load):

@@ -1,6 +1,5 @@
 """Contradictions in a system, found before any solve. Fields have their case-file names."""
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,30 +31,8 @@ def unit_conflicts(unit: ThermalUnit) -> Iterator[tuple[str, str]]:
             "Initial power (MW)",
             f"is {unit.initial_power:g}, but 'Initial status (h)' says that the unit is off",
         )
-    low, high = unit.curves[0].power[0], unit.curves[0].power[-1]
-    if unit.initial_status > 0 and not low <= unit.initial_power <= high:
-        yield (
-            "Initial power (MW)",
-            f"is {unit.initial_power:g}, but the unit is on, with limits of {low:g} to {high:g} MW",
-        )
-    for hour, curve in enumerate(unit.curves[1:], start=1):
-        if unit.initial_power - low - hour * unit.ramp_down > np.ptp(curve.power) + 1e-9:
-            yield (
-                "Initial power (MW)",
-                f"is {unit.initial_power:g}, too high to ramp down to the unit's maximum of "
-                f"{curve.power[-1]:g} MW before hour {hour + 1}",
-            )
-    minimum = max(curve.power[0] for curve in unit.curves)
-    for field, limit in (
-        ("Startup limit (MW)", unit.startup_limit),
-        ("Shutdown limit (MW)", unit.shutdown_limit),
-    ):
-        if limit < minimum:
-            yield field, f"is {limit:g}, below the unit's minimum power of {minimum:g} MW"
-    if any(a >= b for a, b in itertools.pairwise(unit.startup_delays)):
-        yield "Startup delays (h)", "must rise from one entry to the next"
-    if any(a > b for a, b in itertools.pairwise(unit.startup_costs)):
-        yield "Startup costs ($)", "must not fall as the time off grows"
+    if unit.initial_power < 0:
+        yield "Initial power (MW)", f"must be at least 0, not {unit.initial_power:g}"
     yield from _status_conflicts(unit)
 
 

@@ -79,7 +79,15 @@ def _in_state(unit: ThermalUnit, on: bool, power: float) -> ThermalUnit:
 def _without_conflict(unit: ThermalUnit, on: bool, power: float) -> ThermalUnit:
     """A unit that has to stop soon may need to start from lower down."""
     states = (_in_state(unit, on, power), _in_state(unit, on, unit.curves[0].power[0] * on))
-    return next((state for state in states if not any(unit_conflicts(state))), at_rest(unit))
+    sound = (
+        state for state in states if _keeps_its_maxima(state) and not any(unit_conflicts(state))
+    )
+    return next(sound, at_rest(unit))
+
+
+def _keeps_its_maxima(unit: ThermalUnit) -> bool:
+    """By ramping alone, whatever its statuses."""
+    return not replace(unit, fixed_status=(None,) * len(unit.curves)).first_fall_allowance(math.inf)
 
 
 def _commitment(case: Case) -> list[bool]:

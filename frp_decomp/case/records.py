@@ -7,6 +7,7 @@ from pathlib import Path
 from frp_decomp._arrays import Floats
 
 RENEWABLE_KINDS = ("wind", "solar", "other")
+DAY_HOURS = 24  # of an energy budget
 USUAL_BASE_POWER = 100.0  # MVA
 USUAL_FLOW_PENALTY = 5000.0  # $/MWh, as in UnitCommitment.jl
 
@@ -44,12 +45,38 @@ class ThermalUnit:
         reached = sum(delay <= hours_off for delay in self.startup_delays)
         return self.startup_costs[max(reached - 1, 0)]
 
+    @property
+    def initial_extra(self) -> float:
+        """MW above the first hour's minimum, before the horizon. Reaching that takes no ramp."""
+        extra = self.initial_power - self.curves[0].power[0]
+        return max(extra, 0.0) if self.initial_status > 0 else 0.0
+
+    def first_fall_allowance(self, per_hour: float) -> float:
+        """MW that it may fall beyond its ramp limit in the first interval, of `per_hour` an hour.
+
+        A derate does not wait for a ramp limit. This is just what the unit needs to keep to its
+        maxima, until an hour in which it must be off anyway.
+        """
+        needed = 0.0
+        for hour, (curve, status) in enumerate(zip(self.curves, self.fixed_status, strict=True)):
+            if status is False or self.ramp_down == math.inf:
+                break
+            lowest = self.initial_extra - self.ramp_down * (hour + 1 / per_hour)
+            needed = max(needed, lowest - (curve.power[-1] - curve.power[0]))
+        return needed if needed > 1e-9 else 0.0
+
     def hours_to_reach_shutdown_limit(self) -> float:
         """Whole hours that the unit must stay on to come down from its initial power."""
         minima = [curve.power[0] for curve in self.curves]
-        excess = self.initial_power + max(minima) - minima[0] - self.shutdown_limit
-        if excess <= 1e-9:
+        # Later limits say nothing of a stop that is fixed for the first hour.
+        rise = 0 if self.fixed_status[0] is False else max(minima) - minima[0]
+        if self.initial_power + rise - self.shutdown_limit <= 1e-9:
             return 0
+        excess = (
+            self.initial_extra - self.first_fall_allowance(1) + max(minima) - self.shutdown_limit
+        )
+        if excess <= 1e-9:
+            return 1
         return max(1, math.ceil(excess / self.ramp_down - 1e-12)) if self.ramp_down else math.inf
 
 
@@ -203,6 +230,7 @@ class CaseScenarios:
 
     values: Floats  # [scenario, series, step], MW
     probability: Floats  # [scenario]
+    minimum: Floats | None = None  # [scenario, renewable, step], MW; None if it is the case's
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -14,6 +14,7 @@ import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp._highs import new_highs
+from frp_decomp.dispatch.budgets import BudgetBlock
 from frp_decomp.dispatch.reserves import ReserveBlock
 from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.dispatch.sparse import add_columns, compressed, pairs
@@ -82,11 +83,16 @@ class DispatchLP:
         if grid.reserves.size:
             self._blocks.append(reserves := ReserveBlock(highs, grid, thermal, is_on, window))
             self._shortfall_columns = reserves.shortfall
+        columns = self._injector_columns.reshape(-1, len(window))
         if grid.stores.size:
-            columns = self._injector_columns.reshape(-1, len(window))
             self._blocks.append(
                 StorageBlock(highs, grid, columns, self._per_hour, window, level_target)
             )
+        if grid.budgets.size:
+            self._budgets = BudgetBlock(
+                highs, grid, columns, self._per_hour, window, follows_plan=level_target is not None
+            )
+            self._blocks.append(self._budgets)
         self._register(*np.zeros((3, highs.getNumCol() - len(self._sign)), dtype=np.int64))
         self._first_row = highs.getNumRow()
         # For each row from that first one: which factors it has, when, and its bounds at no load.
@@ -138,6 +144,10 @@ class DispatchLP:
         if len(columns := self._injector_columns):
             lower, upper = self._grid.injectors.bounds(conditions, self._hour)
             self._highs.changeColsBounds(len(columns), columns, lower.ravel(), upper.ravel())
+
+    def ration(self, energy: Floats) -> None:
+        """From now on, hold a real-time window's plants to `energy`, as `BudgetBlock` takes it."""
+        self._budgets.ration(self._highs, energy)
 
     def drop_ramps(self, intervals: Bools) -> None:
         """From now on, let the units step freely into those intervals, and no others."""

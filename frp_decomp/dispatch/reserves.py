@@ -44,7 +44,8 @@ class ReserveBlock:
 
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
         """Tie the first interval's ramp rows to `extra` [unit], the MW above the minimum before."""
-        steps = self._grid.fleet.ramp_steps(self._thermal.per_hour)
+        up, down = self._grid.fleet.ramp_steps(self._thermal.per_hour)
+        steps = up, down + self._thermal.allowance
         for (rows, cells), step, sign in zip(self._ramp_rows, steps, (1, -1), strict=True):
             first = cells % self._intervals == 0
             upper = (step + sign * extra)[cells[first] // self._intervals]

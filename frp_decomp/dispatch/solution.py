@@ -29,6 +29,7 @@ class Dispatch:
     shared_ramp_price: Floats = field(default_factory=_none)  # [direction, unit, interval], $/MWh
     level: Floats = field(default_factory=_none)  # [store, interval], MWh
     stored_worth: Floats = field(default_factory=_none)  # [store, interval], $/MWh
+    water_value: Floats = field(default_factory=_none)  # [plant with a budget, interval], $/MWh
 
     def state_after(self, interval: int) -> tuple[Floats, Floats]:
         """(extra [unit], level [store]), for a later dispatch to start from."""

@@ -9,7 +9,7 @@ from frp_decomp._arrays import Floats, Ints
 from frp_decomp.dispatch.sparse import add_columns, add_rows
 from frp_decomp.grid.arrays import Grid
 
-_TARGET_PENALTY = 0.5  # of the balance penalty, so that storage is emptied before load is shed
+TARGET_PENALTY = 0.5  # of the balance penalty, so that storage is emptied before load is shed
 
 
 class StorageBlock:
@@ -44,7 +44,7 @@ class StorageBlock:
         penalty = np.broadcast_to(per_hour * grid.balance_penalty[hour], floor.shape)
         _hold_softly(highs, level[floor > 0], floor[floor > 0], penalty[floor > 0])
         if target is not None:
-            _hold_softly(highs, level[:, -1], target, _TARGET_PENALTY * penalty[:, -1])
+            _hold_softly(highs, level[:, -1], target, TARGET_PENALTY * penalty[:, -1])
 
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
         """Tie the first interval to `level` [store], the MWh stored before it."""

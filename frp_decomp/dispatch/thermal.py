@@ -37,6 +37,9 @@ class ThermalBlock:
         self._row_cell = np.ravel_multi_index((row_unit, row_interval), self._shape)
         self.row_lower, self.row_upper = -down[row_unit], up[row_unit]  # [row], MW
         self._first_units = row_unit[row_interval == 0]
+        # [unit], MW by which the window's first interval may fall beyond the ramp limit
+        self.allowance = fleet.first_fall_allowance(per_hour) * (window[0] == 0)
+        self.row_lower[: len(self._first_units)] -= self.allowance[self._first_units]
 
         previous = np.where(row_interval > 0, self._row_cell - 1, -1)
         end, column = pairs(np.column_stack([self._row_cell, previous]).ravel(), self._cell)

@@ -28,7 +28,13 @@ def add_commitment(model: pyo.ConcreteModel, fleet: Fleet) -> Any:
     _add_minimum_times(model, fleet)
     no_load_cost = fleet.no_load_cost.tolist()
     no_load = pyo.quicksum(no_load_cost[g][h] * on for (g, h), on in model.is_on.items())
-    return no_load + _startup_cost(model, fleet)
+    stopping = pyo.quicksum(
+        cost * model.switch_off[g, h]
+        for g, cost in enumerate(fleet.shutdown_cost.tolist())
+        if cost
+        for h in range(fleet.hours)
+    )
+    return no_load + _startup_cost(model, fleet) + stopping
 
 
 def values_of(variable: pyo.Var, rows: int) -> Floats:

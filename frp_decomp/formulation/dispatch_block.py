@@ -7,6 +7,7 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
 from frp_decomp.formulation.balance import Balance
+from frp_decomp.formulation.budgets import add_budgets
 from frp_decomp.formulation.generation import add_ceilings, add_output, add_ramps
 from frp_decomp.formulation.reserves import ReserveProducts
 from frp_decomp.formulation.storage import StorageLevels
@@ -35,4 +36,5 @@ def add_dispatch(block: pyo.Block, grid: Grid, conditions: Floats) -> DispatchBl
     add_ceilings(block, grid.fleet, per_hour, reserves.held[0])
     add_ramps(block, grid.fleet, per_hour, reserves.held)
     balance = Balance(block, grid, conditions)
+    add_budgets(block, grid, per_hour)
     return DispatchBlock(fuel, balance, reserves, StorageLevels(block, grid, per_hour))

@@ -86,15 +86,16 @@ def add_ramps(block: pyo.Block, fleet: Fleet, per_hour: int, held: tuple[Held, H
     """
     model = block.model()
     ups, downs = (step.tolist() for step in fleet.ramp_steps(per_hour))
-    start_rooms, stop_rooms = fleet.start_room.tolist(), fleet.stop_room.tolist()
+    start_rooms, stop_rooms = fleet.start_room.tolist(), fleet.room_before_stop.tolist()
+    initial, allowance = fleet.initial_extra.tolist(), fleet.first_fall_allowance(per_hour).tolist()
     for (g, t), extra in block.extra.items():
         h, k = divmod(t, per_hour)
-        rise = extra - (block.extra[g, t - 1] if t else float(fleet.initial_extra[g]))
+        rise = extra - (block.extra[g, t - 1] if t else initial[g])
         switch_on, switch_off = (0, 0) if k else (model.switch_on[g, h], model.switch_off[g, h])
         stays_on = model.is_on[g, h] - switch_on
         up, down = (sum(side.get((g, t), ())) / per_hour for side in held)
         if ups[g] < fleet.widest_span[g]:
             model.rows.add(rise + up <= ups[g] * stays_on + start_rooms[g][h] * switch_on)
         if downs[g] < fleet.widest_span[g]:
-            stop_room = stop_rooms[g][max(h - 1, 0)]
-            model.rows.add(down - rise <= downs[g] * stays_on + stop_room * switch_off)
+            fall = -rise - (0 if t else allowance[g])
+            model.rows.add(down + fall <= downs[g] * stays_on + stop_rooms[g][h] * switch_off)

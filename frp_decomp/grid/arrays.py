@@ -9,6 +9,7 @@ import numpy as np
 
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import System, ThermalUnit
+from frp_decomp.grid.budgets import Budgets
 from frp_decomp.grid.fleet import Fleet, hour_of
 from frp_decomp.grid.injectors import Injectors
 from frp_decomp.grid.network import Network, NetworkRows
@@ -30,6 +31,7 @@ class Grid:
         self.frp_penalty = np.array(system.frp_penalties)  # [hour], $/MWh
         self.injectors = Injectors(system)
         self.stores = StorageFleet(system)
+        self.budgets = Budgets(system)
         self.network = Network(system, network_rows)
         self._take_units(system)
 
@@ -60,6 +62,11 @@ class Grid:
         """[row, site]: the system's balance, then the network's rows; the buses, then injectors."""
         factors = np.vstack([np.ones(self.buses), self.network.factors])
         return np.hstack([factors, factors @ self.injectors.pattern])
+
+    @property
+    def energy_limited(self) -> int:
+        """How many resources have a stock of energy, which ties their hours together."""
+        return self.stores.size + self.budgets.size
 
     @property
     def dearest_ordinary_price(self) -> float:

@@ -38,10 +38,29 @@ class Fleet:
         )
         # [unit]
         self.bus = np.array([position[unit.bus] for unit in units])
-        self.widest_span = self.span.max(axis=1)  # MW
         self.initially_on = np.array([unit.initial_status > 0 for unit in units])
-        initial_power = np.array([unit.initial_power for unit in units])
-        self.initial_extra = (initial_power - self.min_power[:, 0]) * self.initially_on  # MW
+        self.shutdown_cost = np.array([unit.shutdown_cost for unit in units])  # $
+        self.initial_extra = np.array([unit.initial_extra for unit in units])  # MW
+        # MW. A unit that begins above today's maximum has further to move.
+        self.widest_span = np.maximum(self.span.max(axis=1), self.initial_extra)
+        self._allowances: dict[int, Floats] = {}
+
+    def first_fall_allowance(self, per_hour: int) -> Floats:
+        """How much more than its ramp limit a unit may fall in the first interval, [unit], MW."""
+        if per_hour not in self._allowances:
+            allowances = [unit.first_fall_allowance(per_hour) for unit in self.units]
+            self._allowances[per_hour] = np.array(allowances)
+        return self._allowances[per_hour]
+
+    @property
+    def room_before_stop(self) -> Floats:
+        """The most extra output before an hour in which the unit switches off, [unit, hour], MW.
+
+        Above today's maximum, `status_bounds` alone says whether a unit may stop at once.
+        """
+        initial = self.initial_extra
+        first = np.where(initial > self.span[:, 0], initial, self.stop_room[:, 0])
+        return np.column_stack([first, self.stop_room[:, :-1]])
 
     def status_bounds(self) -> tuple[Bools, Bools]:
         """(must be on, may be on), each [unit, hour], from the initial state and fixed statuses."""
@@ -101,8 +120,9 @@ class Fleet:
         return np.clip(ceiling[..., None] - self.segment_start[:, hour], 0, self.width[:, hour])
 
     def commitment_cost(self, is_on: Bools) -> Floats:
-        """Start-up and no-load cost of each unit, $."""
+        """Start-up, shutdown and no-load cost of each unit, $."""
         cost = (self.no_load_cost * is_on).sum(axis=1)
+        cost += self.shutdown_cost * self.switches(is_on)[1].sum(axis=1)
         for g, unit in enumerate(self.units):
             hours_off = max(0, -unit.initial_status)
             for on in is_on[g]:

@@ -10,7 +10,14 @@ from frp_decomp.case.records import Curve, System, ThermalUnit
 
 _LIKE_SIZE = 0.1  # share of a unit's maximum by which a like unit's maximum and minimum may differ
 _LIKE_TIME = 2  # factor by which its minimum up and down times may differ
-_PER_UNIT = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit", "initial_power")
+_PER_UNIT = (
+    "ramp_up",
+    "ramp_down",
+    "startup_limit",
+    "shutdown_limit",
+    "shutdown_cost",
+    "initial_power",
+)
 
 
 class UnitClasses:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats
+from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.state import State
 from frp_decomp.markets.outcomes import DayAheadResult
 
@@ -23,11 +24,18 @@ class HandOver:
     commitment: Bools  # [unit, hour]
     storage_level: Floats  # [store, hour], MWh at each hour's end, which real time aims for
     start: State | None = None  # None for the case's own initial conditions
+    planned_output: Floats | None = None  # [plant with a budget, hour], MW; None without any
 
     @classmethod
-    def of(cls, market: DayAheadResult, start: State | None = None) -> "HandOver":
-        """From a cleared `market`, for a day that begins in the state `start`."""
-        return cls(commitment=market.commitment, storage_level=market.storage_level, start=start)
+    def of(cls, grid: Grid, market: DayAheadResult, start: State | None = None) -> "HandOver":
+        """From a cleared `market` of the `grid`, for a day that begins in the state `start`."""
+        planned = market.renewable_output[grid.budgets.injector] if grid.budgets.size else None
+        return cls(
+            commitment=market.commitment,
+            storage_level=market.storage_level,
+            start=start,
+            planned_output=planned,
+        )
 
     @property
     def key(self) -> str:

@@ -14,6 +14,7 @@ from frp_decomp.grid.fleet import Fleet
 from frp_decomp.grid.operation import Operation
 from frp_decomp.grid.preferences import Preferences
 from frp_decomp.grid.state import State
+from frp_decomp.markets import water
 from frp_decomp.markets.hand_over import HandOver
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.parallel import World
@@ -54,7 +55,9 @@ def simulate(
     day begins, if not the case's own; `states_after` gives those in which it ends.
     """
     starts = [None] * len(markets) if starts is None else starts
-    handed = [HandOver.of(market, start) for market, start in zip(markets, starts, strict=True)]
+    handed = [
+        HandOver.of(grid, market, start) for market, start in zip(markets, starts, strict=True)
+    ]
     for hand_over in handed:
         _require_reachable(grid, hand_over)
     keys = [hand_over.key for hand_over in handed]
@@ -135,6 +138,7 @@ class _RollingMarket:
         self._per_hour = per_hour = intervals // grid.hours
         ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
         self._windows: list[tuple[slice, TieBreakingLP, Preferences]] = []
+        self._planned = hand_over.planned_output
         state = grid.fleet.initial_extra, grid.stores.initial_level
         for start in range(0, intervals, per_hour):
             stop = min(start + _WINDOW_HOURS * per_hour, intervals)
@@ -161,9 +165,19 @@ class _RollingMarket:
             np.zeros((days, grid.network.size)),
         )
         states = [(grid.fleet.initial_extra, grid.stores.initial_level)] * days
+        least, most = grid.injectors.bounds(conditions)
+        plants = grid.budgets.injector
         for window, base, preferences in self._windows:
             lp, hour = base.copy(), slice(window.start, window.start + per_hour)
             for day in range(days):
+                if self._planned is not None:
+                    output, planned = (
+                        kept["injection"][day, plants],
+                        self._planned.repeat(per_hour, axis=1),
+                    )
+                    lp.ration(
+                        water.ration(grid.budgets, window, output, least[day, plants], planned)
+                    )
                 cleared = lp.clear(conditions[day, :, window], states[day], preferences)
                 states[day] = cleared.dispatch.state_after(per_hour - 1)
                 for name, values in kept.items():
@@ -172,10 +186,13 @@ class _RollingMarket:
                 price[day, :, hour] = cleared.lmp
                 binding[day] += (np.abs(cleared.line_price) > 1e-6).sum(axis=1)
         operation = Operation.of(*kept.values())
-        unused = np.maximum(grid.injectors.bounds(conditions)[1] - operation.injection, 0)
+        unused = np.maximum(most - operation.injection, 0)
+        curtailed = unused[:, grid.injectors.at["renewables"]].sum(axis=2) / per_hour
+        used = operation.injection[:, plants]
+        curtailed[:, plants] = water.curtailed(grid.budgets, most[:, plants], used)
         return RealTimeResult(
             lmp=price,
-            curtailed=unused[:, grid.injectors.at["renewables"]].sum(axis=2) / per_hour,
+            curtailed=curtailed,
             reserve_shortfall=grid.reserves.shortfall(operation.reserve),
             price_sensitive_load=operation.injection[:, grid.injectors.loads],
             _operation=operation,

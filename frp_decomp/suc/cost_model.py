@@ -148,8 +148,9 @@ class CostModel:
         """[kind, hour, term]. `revalued` [kind, scenario, interval] marks what each kind counts."""
         grid = self.knowledge.grid
         mean = np.tensordot(self._cluster_weights, cuts.cuts, 1)
-        if grid.stores.size:
-            rates = revaluation(grid, cuts.store_price, self.knowledge.worth) * revalued
+        if grid.energy_limited:
+            worth, bounds = self.knowledge.worth, self.knowledge.evaluator.plant_bounds
+            rates = revaluation(grid, cuts.store_price, worth, bounds) * revalued
             mean[:, :, 0] += hourly_mean(self._weights @ rates, grid.hours)
         return mean
 

@@ -19,6 +19,7 @@ from frp_decomp.suc.cuts.episodes import Episode, find_episodes
 from frp_decomp.suc.cuts.price_cuts import Prices, cut_shape, price_cuts
 from frp_decomp.suc.cuts.price_vectors import is_scarce, vectors_of
 from frp_decomp.suc.cuts.staggered import span_cuts, span_starts
+from frp_decomp.suc.cuts.storage import plant_bounds
 from frp_decomp.suc.policy import PRICE_BOOK
 from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels, slices_by_level
@@ -73,6 +74,11 @@ class Evaluator:
         self.conditions = take_pieces(sample, self.pieces)  # each [scenario, row, interval], MW
         pieces = world.collect([sample.system_net_load_of(piece) for piece in self.conditions])
         self.system_net_load = np.vstack(pieces)  # [scenario, interval], MW
+        # [(least, most), scenario, plant with a budget, interval], MW
+        self.plant_bounds = np.zeros((2, len(sample), 0, sample.shape[2]))
+        if grid.budgets.size:
+            bounds = world.collect([plant_bounds(grid, piece) for piece in self.conditions])
+            self.plant_bounds = np.concatenate(bounds, axis=1)
         features = cluster_features(self.system_net_load, grid.hours)
         self.labels: Ints = world.on_root(
             lambda: cluster_labels(features, self.probability, clusters)

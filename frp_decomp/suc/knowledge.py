@@ -26,10 +26,10 @@ class Knowledge:
         grid, sample = self.grid, evaluator.sample
         self.variables = Variables(grid.fleet)
         cells = Cells(grid, sample, evaluator.labels, evaluator.system_net_load)
-        self.book = PriceBook(grid, cells, self.variables)
+        self.book = PriceBook(grid, cells, self.variables, evaluator.plant_bounds)
         self.revaluations = 0  # cuts in an LP hold only until the next one
         # [scenario, store, interval], $/MWh of stored energy
-        self.worth = np.zeros((len(sample), grid.stores.size, sample.shape[2]))
+        self.worth = np.zeros((len(sample), grid.energy_limited, sample.shape[2]))
         self.holding_cost = np.zeros(len(sample))  # [scenario], $
         for hour in range(grid.hours):
             self.book.add(hour, first_guesses(grid, hour))
@@ -40,7 +40,7 @@ class Knowledge:
 
     def revalue(self, worth: Floats) -> None:
         """From now on, value stored energy at `worth` [scenario, store, interval]."""
-        if self.grid.stores.size:
+        if self.grid.energy_limited:
             self.worth = self.lessons.worth = worth
             self.holding_cost = self._holding_cost(worth)
             self.book.revalue(worth)

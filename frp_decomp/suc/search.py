@@ -218,7 +218,7 @@ class Search:
 
     def _learn(self, is_on: Bools, findings: Findings, cost: float, *, revalue: bool) -> None:
         knowledge, tolerance = self.knowledge, self._tolerance(cost)
-        if revalue and self.grid.stores.size:
+        if revalue and self.grid.energy_limited:
             knowledge.revalue_if_better(is_on, ordinary_worth(self.grid, findings.worth), tolerance)
         knowledge.learn_prices(is_on, findings.vectors, tolerance)
 

@@ -23,6 +23,8 @@ class Sample(ABC):
     """
 
     warnings: Sequence[str] = ()
+    # [day, renewable, interval], MW: the renewables' least output, if it differs by day.
+    own_minimum: Floats | None = None
 
     def __init__(
         self,
@@ -54,7 +56,8 @@ class Sample(ABC):
 
     def conditions(self, days: Sequence[int]) -> Floats:
         """The `series` of those `days`, with the renewables' least output below them."""
-        return with_minimum(self.series(days), self._minimum)
+        minimum = self._minimum if self.own_minimum is None else self.own_minimum[list(days)]
+        return with_minimum(self.series(days), minimum)
 
     def system_net_load_of(self, values: Floats) -> Floats:
         """Load less availability in `values`, either series or conditions: [..., interval], MW."""
@@ -92,9 +95,9 @@ class ArraySample(Sample):
 
 def with_minimum(series: Floats, minimum: Floats) -> Floats:
     """The conditions of `grid.injectors`. A renewable's minimum yields to its availability."""
-    if not len(minimum):
+    if not (plants := minimum.shape[-2]):
         return series
-    return np.concatenate([series, np.minimum(series[..., -len(minimum) :, :], minimum)], axis=-2)
+    return np.concatenate([series, np.minimum(series[..., -plants:, :], minimum)], axis=-2)
 
 
 def cut_up(count: int, size: int) -> list[range]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from frp_decomp.suc.cuts.price_cuts import DAILY, HOURLY, Prices, cut_terms
-from frp_decomp.suc.cuts.storage import revaluation
+from frp_decomp.suc.cuts.storage import plant_bounds, revaluation
 from tests import oracle
 from tests.elements.rows import storage_in
 from tests.elements.seeds import intervals_per_hour, seeds
@@ -91,7 +91,11 @@ def test_cuts_are_valid_everywhere_and_the_daily_cut_is_tight_at_its_own(seed):
         for other in (own, rng.integers(len(commitments))):
             hour, worth = rng.integers(grid.hours), rng.uniform(0, 60, grid.stores.size)
             flat = np.broadcast_to(worth[:, None], prices.store_price.shape)
-            change = revaluation(grid, prices.store_price, flat).reshape(-1, per_hour)[hour].mean()
+            change = (
+                revaluation(grid, prices.store_price, flat, plant_bounds(grid, conditions))
+                .reshape(-1, per_hour)[hour]
+                .mean()
+            )
             least = least_in_an_hour(case, commitments[other], series, hour, worth)
             assert values[HOURLY, other, hour] + change <= least + 1e-4
 

@@ -67,17 +67,17 @@ def test_the_state_that_comes_out_by_worked_example():
     market = market_of(case)
     loads = [[100, 100, 180, 180, 90, last] for last in (70, 95)]
     [days] = real_time(case, [market], loads)
-    ends = states_after(grid_of(case), HandOver.of(market), days)
+    ends = states_after(grid_of(case), HandOver.of(grid_of(case), market), days)
     for end, cheap_output in zip(ends, (70, 95), strict=True):
         assert end.status.tolist() == [8, 2, -1, -7]
         assert end.output == about([cheap_output, 10, 0, 0])
         assert end.storage_level == about([10])
-    earlier = states_after(grid_of(case), HandOver.of(market), days, hours=2)[0]
+    earlier = states_after(grid_of(case), HandOver.of(grid_of(case), market), days, hours=2)[0]
     assert earlier.status.tolist() == [7, 1, 5, -6]
     assert earlier.output == about([100, 50, 10, 0])
     assert earlier.storage_level == about([0])
     with pytest.raises(frp.InputError, match="hours: must be from 1 to 3, not 0"):
-        states_after(grid_of(case), HandOver.of(market), days, hours=0)
+        states_after(grid_of(case), HandOver.of(grid_of(case), market), days, hours=0)
 
 
 def test_the_output_that_goes_in_binds_the_ramp_and_markets_with_other_states_share_nothing():
@@ -86,7 +86,7 @@ def test_the_output_that_goes_in_binds_the_ramp_and_markets_with_other_states_sh
     own, low = real_time(case, [market, market], [[90] * 4], starts)
     assert own.output[0, 0] == about([90] * 4)
     assert low.output[0] == about([[40, 50, 60, 70], [50, 40, 30, 20]])
-    [end] = states_after(grid_of(case), HandOver.of(market, starts[1]), low)
+    [end] = states_after(grid_of(case), HandOver.of(grid_of(case), market, starts[1]), low)
     assert end.status.tolist() == [4, 4]
 
 
@@ -111,7 +111,7 @@ def test_a_minimum_time_holds_over_midnight_and_a_market_that_ignores_it_is_refu
     first, second = (case_dict(load, [cheap(), peaker]) for load in ([60, 60, 130], [60] * 3))
     market = market_of(first)
     [days] = real_time(first, [market], [[60, 60, 130]])
-    [midnight] = states_after(grid_of(first), HandOver.of(market), days)
+    [midnight] = states_after(grid_of(first), HandOver.of(grid_of(first), market), days)
     [days] = real_time(second, [market_of(second, midnight)], [[60] * 3], [midnight])
     assert days.output[0] == about([[40, 40, 60], [20, 20, 0]])
     with pytest.raises(frp.InputError, match="'g2' cannot be off in hour 1"):

@@ -11,6 +11,7 @@ import numpy as np
 from frp_decomp.audit.ledger import CLEARANCE, POWER, PRICE, Ledger
 from frp_decomp.audit.reading.case import Case, indices, stacked
 from frp_decomp.audit.reading.plan import OUTPUT, RENEWABLE_OUTPUT, STATUSES, Rows
+from frp_decomp.audit.schedules.budgets import has_budget
 from frp_decomp.audit.schedules.commitment import status_before
 from frp_decomp.audit.schedules.renewables import renewable_limits
 from frp_decomp.audit.schedules.schedule import Schedule
@@ -104,6 +105,7 @@ class Constrained:
         for count, by_term in zip(blocking, blocks, strict=True):
             np.add.at(count, at, by_term)
         rises, falls = (room[:, *at] > CLEARANCE) & (blocking[:, *at] == blocks)
+        rises &= ~np.append(np.zeros(len(case.units), bool), has_budget(case))[self._producer]
         falls &= (price < case.balance_penalty - PRICE.absolute)[at]  # or else the LMP is cut
         group, size = 2 * self._row + (self._weight > 0), abs(self._weight)
         least_margin = np.full(2 * len(self._price), np.inf)

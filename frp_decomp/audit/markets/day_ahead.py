@@ -78,7 +78,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
         constrained.check(lmp, room, ledger)
         room, movable = np.minimum(room, constrained.thermal_room), constrained.narrowed_day
         surcharge = constrained.surcharge
-    check_unit_prices(case, movable, lmp[None], room, ledger)
+    check_unit_prices(case, movable, lmp[None], room, ledger, is_day_ahead=True)
     if not archive.is_of_first_rules:
         is_met = frp.shortfall.max(axis=0) <= 0
         check_next_megawatt(case, day, lmp[None], is_met, ledger, surcharge)

@@ -9,6 +9,7 @@ from frp_decomp.audit.ledger import CLEARANCE, POWER, PRICE, Ledger
 from frp_decomp.audit.reading.case import Case
 from frp_decomp.audit.reading.files import Archive
 from frp_decomp.audit.schedules.commitment import following
+from frp_decomp.audit.schedules.reserves import held_by_direction
 from frp_decomp.audit.schedules.schedule import Schedule
 
 _BY_UNIT, _BY_HOUR = "direction unit hour", "direction hour"
@@ -78,15 +79,21 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
     now, of = day.commitment, case.of_units
     then = following(now)
     move, (least, most) = frp.award * np.array([1, -1])[:, None, None], move_limits(case, now)
-    beyond = np.maximum(least - move, move - most)
+    # Before a derate, the up award also gives up what the unit's up reserve takes of the new range.
+    span, yielded = of("most") - of("least"), np.zeros(move.shape)
+    yielded[0] = held_by_direction(case, day)[0, 0] * (now & then & (following(span) < span))
+    beyond = np.maximum(least - move - yielded, move - most)
     ledger.at_most("frp_ramp", "the award is beyond the unit's ramp", _BY_UNIT, beyond, 0, POWER)
     reached = day.output[0] + move
-    top = of("least") + following(of("most") - of("least"))
+    top = of("least") + following(span)
     first_most = following(of("startup_limit"))
     room_up = np.select([now & then, ~now & then], [top, first_most], of("most")) - reached
     room_down = reached - of("least") * (now.astype(int) + then - 1)
-    cause = "the award is beyond the unit's capacity"
-    ledger.at_least("frp_capacity", cause, _BY_UNIT, np.minimum(room_up, room_down), 0, POWER)
+    cause, room = (
+        "the award is beyond the unit's capacity",
+        np.minimum(room_up, room_down + yielded),
+    )
+    ledger.at_least("frp_capacity", cause, _BY_UNIT, room, 0, POWER)
     ramp_left = np.where(then, most - move[0], np.inf)  # one that stops has no up ramp to sell
     up = np.minimum(np.minimum(room_up[0], ramp_left), of("ramp_up"))
     down = np.minimum(np.minimum(room_down[1], move[1] - least), of("ramp_down"))

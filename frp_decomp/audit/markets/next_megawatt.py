@@ -10,6 +10,7 @@ import numpy as np
 
 from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
 from frp_decomp.audit.reading.case import Case, indices, stacked
+from frp_decomp.audit.schedules.budgets import has_budget
 from frp_decomp.audit.schedules.commitment import status_before
 from frp_decomp.audit.schedules.network import Network
 from frp_decomp.audit.schedules.renewables import renewable_limits
@@ -35,7 +36,7 @@ def check_next_megawatt(
     A user's constraints tie the steps together, but not once their shadow prices are added to the
     costs. That `surcharge` is [thermal unit then renewable, step], $/MWh.
     """
-    if case.storage:  # it ties every step to the others
+    if case.storage or has_budget(case).any():  # either ties every step to the others
         return
     alone = known & _has_free_ramps(case, schedule)
     alone &= ~(reserve_shortfall(case, schedule) > _AT_LIMIT).any(axis=1)

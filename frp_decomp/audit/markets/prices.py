@@ -4,6 +4,7 @@ import numpy as np
 
 from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
 from frp_decomp.audit.reading.case import Case, indices, stacked
+from frp_decomp.audit.schedules.budgets import check_water_value, has_budget
 from frp_decomp.audit.schedules.renewables import renewable_limits
 from frp_decomp.audit.schedules.schedule import Schedule
 from frp_decomp.audit.schedules.thermal import marginal_cost
@@ -29,6 +30,8 @@ def check_unit_prices(
     lmp: np.ndarray,
     room: np.ndarray,
     ledger: Ledger,
+    *,
+    is_day_ahead: bool = False,
 ) -> None:
     """No unit would gain by moving. The thermal ones' `room` is [direction, day, unit, step]."""
     slopes = [marginal_cost(case, schedule.output + step) for step in (CLEARANCE, -CLEARANCE)]
@@ -37,6 +40,9 @@ def check_unit_prices(
     output, (least, most) = schedule.renewable_output, renewable_limits(schedule)
     slopes = [stacked(case.renewables, "cost", schedule.per_hour)] * 2
     price, room = lmp[:, indices(case.renewables, "bus")], np.array([most - output, output - least])
+    if is_day_ahead:
+        check_water_value(case, schedule, lmp, room, ledger)
+    room[0][:, has_budget(case)] = 0  # their water has a value too
     _check_margin(case, "day renewable step", price, slopes, room, ledger)
 
 

@@ -12,9 +12,9 @@ from frp_decomp.audit.markets.settlement import Settlement, audit_settlement
 from frp_decomp.audit.markets.storage import check_real_time_storage_prices
 from frp_decomp.audit.reading.forecast import sample_conditions
 from frp_decomp.audit.reading.inputs import Inputs
+from frp_decomp.audit.schedules.budgets import unused_energy
 from frp_decomp.audit.schedules.dispatch import audit_dispatch
 from frp_decomp.audit.schedules.price_sensitive_loads import check_load_prices
-from frp_decomp.audit.schedules.renewables import curtailed_energy
 from frp_decomp.audit.schedules.reserves import less_reserves, reserve_shortfall
 from frp_decomp.audit.schedules.schedule import read_days
 from frp_decomp.audit.schedules.thermal import room_to_move
@@ -61,7 +61,7 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
             archive.numbers(name, *expected.shape),
         )
         ledger.equal(check, cause, axes, stored, expected, POWER)
-    unused = curtailed_energy(days)
+    unused = unused_energy(case, days)
     curtailed = archive.numbers("curtailed", *unused.shape)
     cause = "the curtailed energy differs from availability − output"
     ledger.equal("curtailment", cause, "day renewable", curtailed, unused, ENERGY)

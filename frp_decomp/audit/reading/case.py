@@ -15,6 +15,7 @@ class Unit:
     curves: list[tuple[np.ndarray, np.ndarray]]  # by hour: the points' MW and $/h
     startup_delays: np.ndarray  # [category], h
     startup_costs: np.ndarray  # [category], $
+    shutdown_cost: float  # $
     least: np.ndarray  # [hour], MW
     most: np.ndarray  # [hour], MW
     min_uptime: int  # h
@@ -39,6 +40,7 @@ class Renewable:
     forecast: np.ndarray  # [time step of the case], MW
     capacity: float  # MW
     kind: str  # wind, solar or other
+    energy_budget: np.ndarray  # [24 hours], MWh; infinite without one
 
 
 @dataclass(frozen=True, eq=False)

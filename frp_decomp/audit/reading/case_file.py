@@ -17,6 +17,8 @@ from frp_decomp.audit.schedules.reserves import read_reserves
 from frp_decomp.audit.schedules.storage import read_storage
 from frp_decomp.io.json_fields import Fields
 
+_BUDGET = "Daily energy budget (MWh)"
+
 
 def read_case(path: Path) -> Case:
     root = read_object(path)
@@ -89,6 +91,7 @@ def _unit(fields: Fields, buses: list[str], clock: Clock) -> Unit:
         curves=[(power[keep, h], cost[keep, h]) for h, keep in enumerate(distinct.T)],
         startup_delays=delays,
         startup_costs=startup_costs,
+        shutdown_cost=fields.number("Shutdown cost ($)", 0.0),
         least=power[0],
         most=power[-1],
         min_uptime=whole(fields, "Minimum uptime (h)"),
@@ -125,6 +128,7 @@ def _renewable(fields: Fields, buses: list[str], clock: Clock) -> Renewable:
         forecast=np.array(fields.series("Maximum power (MW)", clock.steps)),
         capacity=fields.number("Capacity (MW)", math.inf),
         kind=kind,
+        energy_budget=np.array(fields.series(_BUDGET, math.ceil(clock.hours / 24), math.inf)),
     )
 
 

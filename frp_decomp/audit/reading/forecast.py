@@ -18,7 +18,8 @@ def day_ahead_conditions(inputs: Inputs) -> Conditions:
 
 
 def sample_conditions(inputs: Inputs, sample: Sample) -> Conditions:
-    return Conditions(sample.net_load, sample.availability, renewable_profile(inputs, "minimum"))
+    minimum = renewable_profile(inputs, "minimum") if sample.minimum is None else sample.minimum
+    return Conditions(sample.net_load, sample.availability, minimum)
 
 
 def load_profile(inputs: Inputs) -> np.ndarray:

@@ -34,6 +34,7 @@ class Sample:
     probability: np.ndarray  # [day]
     net_load: np.ndarray  # [day, bus, interval], MW, without the renewables
     availability: np.ndarray  # [day, renewable, interval], MW
+    minimum: np.ndarray | None  # likewise; None if it is the case's
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,10 @@ def read_inputs(folder: Path) -> Inputs:
 
         net_load = series("net_load", "buses", case.buses)
         availability = series("availability", "renewables", list(case.renewables))
-        return Sample(archive.numbers("probability", days), net_load, availability)
+        minimum = None
+        if archive.has("renewable_minimum"):
+            minimum = archive.numbers("renewable_minimum", *availability.shape)
+        return Sample(archive.numbers("probability", days), net_load, availability, minimum)
 
     samples = sample("scenarios"), sample("realizations")
     with reading(folder / "study.toml"):
@@ -124,7 +128,8 @@ def check_inputs(inputs: Inputs, ledger: Ledger) -> None:
     for file, sample in samples.items():
         digest = hashlib.sha256()
         days = map(np.vstack, zip(sample.net_load, sample.availability, strict=True))
-        for values in itertools.chain([sample.probability], days):
+        minima = [] if sample.minimum is None else [sample.minimum]
+        for values in itertools.chain([sample.probability], days, minima):
             digest.update(np.ascontiguousarray(values, "<f8").data)
         check_hash(file, digest.hexdigest())
         weights, here = sample.probability, ledger.at(file, per_hour=inputs.per_hour)

@@ -1,9 +1,10 @@
-"""The output of renewables: its limits, its cost and what is curtailed."""
+"""The output of renewables: its limits and its cost."""
 
 import numpy as np
 
 from frp_decomp.audit.ledger import POWER, Ledger
 from frp_decomp.audit.reading.case import Case, indices, stacked
+from frp_decomp.audit.schedules.budgets import check_budgets
 from frp_decomp.audit.schedules.schedule import Contribution, Schedule
 
 
@@ -12,6 +13,7 @@ def audit_renewables(case: Case, schedule: Schedule, ledger: Ledger) -> Contribu
     axes = "day renewable step"
     ledger.at_least("renewable_output", "is below its minimum", axes, output, least, POWER)
     ledger.at_most("renewable_output", "is above its availability", axes, output, most, POWER)
+    check_budgets(case, schedule, ledger)
     injection = schedule.at_buses(output, indices(case.renewables, "bus"))
     return Contribution(injection, renewable_cost(case, schedule).sum(axis=1))
 
@@ -26,9 +28,3 @@ def renewable_cost(case: Case, schedule: Schedule) -> np.ndarray:
     """[day, renewable], $."""
     rate = stacked(case.renewables, "cost", schedule.per_hour) * schedule.renewable_output
     return rate.sum(axis=2) / schedule.per_hour
-
-
-def curtailed_energy(schedule: Schedule) -> np.ndarray:
-    """[day, renewable], MWh."""
-    unused = schedule.conditions.availability - schedule.renewable_output
-    return unused.sum(axis=2) / schedule.per_hour

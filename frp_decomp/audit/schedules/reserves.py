@@ -10,7 +10,7 @@ from frp_decomp.audit.reading.case import Case, Reserve, stacked
 from frp_decomp.audit.reading.fields import Clock, positions
 from frp_decomp.audit.schedules.commitment import following, status_before
 from frp_decomp.audit.schedules.schedule import Contribution, Schedule
-from frp_decomp.audit.schedules.thermal import above_minimum
+from frp_decomp.audit.schedules.thermal import above_minimum, ramp_down
 from frp_decomp.io.json_fields import Fields
 
 _AXES = "day reserve unit step"
@@ -106,7 +106,7 @@ def ramp_left(case: Case, schedule: Schedule) -> np.ndarray:
     extra, before = above_minimum(case, schedule)
     rate = (extra - before) * schedule.per_hour
     stays = schedule.is_on & status_before(case, schedule.is_on)
-    left = [case.of_units("ramp_up") - rate, case.of_units("ramp_down") + rate]
+    left = [case.of_units("ramp_up") - rate, ramp_down(case, schedule.per_hour) + rate]
     return np.where(stays, left, np.inf)
 
 

@@ -17,7 +17,7 @@ class Conditions:
 
     net_load: np.ndarray  # [day, bus, step], MW, without the renewables
     availability: np.ndarray  # [day, renewable, step], MW
-    minimum: np.ndarray  # [renewable, step], MW; it yields to the availability
+    minimum: np.ndarray  # [renewable, step] or by day too, MW; it yields to the availability
 
 
 @dataclass(frozen=True, eq=False)

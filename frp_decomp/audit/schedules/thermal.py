@@ -7,7 +7,12 @@ import numpy as np
 
 from frp_decomp.audit.ledger import POWER, Ledger
 from frp_decomp.audit.reading.case import Case
-from frp_decomp.audit.schedules.commitment import following, startup_cost, status_before
+from frp_decomp.audit.schedules.commitment import (
+    first_fall,
+    following,
+    status_before,
+    switching_cost,
+)
 from frp_decomp.audit.schedules.schedule import Contribution, Schedule
 
 _AXES = "day unit step"
@@ -19,12 +24,12 @@ def audit_units(case: Case, schedule: Schedule, ledger: Ledger) -> Contribution:
     was_on, before = status_before(case, is_on), _before(output, of("initial_power"))
     extra, extra_before = above_minimum(case, schedule)
     rise, stays = extra - extra_before, was_on & is_on
-    last_limit = _before(of("shutdown_limit"), of("shutdown_limit")[:, :1])
+    last_limit = _before(of("shutdown_limit"), of("uncapped_shutdown_limit"))
     ledger.at_least("capacity", "is below its minimum", _AXES, output, of("least") * is_on, POWER)
     ledger.at_most("capacity", "is above its maximum", _AXES, output, of("most") * is_on, POWER)
     for check, cause, value, limit, where in (
         ("ramp_up", "rises too fast", rise, of("ramp_up") / per_hour, stays),
-        ("ramp_down", "falls too fast", -rise, of("ramp_down") / per_hour, stays),
+        ("ramp_down", "falls too fast", -rise, ramp_down(case, per_hour) / per_hour, stays),
         ("startup_limit", "starts too high", output, of("startup_limit"), is_on & ~was_on),
         ("shutdown_limit", "stops from too high", before, last_limit, was_on & ~is_on),
     ):
@@ -34,12 +39,12 @@ def audit_units(case: Case, schedule: Schedule, ledger: Ledger) -> Contribution:
 
 
 def unit_cost(case: Case, schedule: Schedule) -> np.ndarray:
-    """[day, unit], $: start-ups and production."""
+    """[day, unit], $: starts, stops and production."""
     rate = np.zeros(schedule.output.shape)
     for place, power, cost in _curves(case, schedule.per_hour):
         rate[place] = np.interp(schedule.output[place], power, cost)
     production = (rate * schedule.is_on).sum(axis=2) / schedule.per_hour
-    return production + startup_cost(case, schedule.commitment)
+    return production + switching_cost(case, schedule.commitment)
 
 
 def room_to_move(case: Case, schedule: Schedule) -> np.ndarray:
@@ -52,7 +57,7 @@ def room_to_move(case: Case, schedule: Schedule) -> np.ndarray:
         of(f) - of("least") for f in ("most", "startup_limit", "shutdown_limit")
     )
     highest = np.where(was_on, before + up, first)
-    lowest = np.where(was_on, before - down, 0)
+    lowest = np.where(was_on, before - ramp_down(case, schedule.per_hour) / schedule.per_hour, 0)
     stays, after = following(is_on)[:, :-1], extra[..., 1:]
     highest[..., :-1] = np.minimum(highest[..., :-1], np.where(stays, after + down, np.inf))
     lowest[..., :-1] = np.maximum(lowest[..., :-1], np.where(stays, after - up, 0))
@@ -86,7 +91,13 @@ def above_minimum(case: Case, schedule: Schedule) -> tuple[np.ndarray, np.ndarra
     """In each step and in the step before. Before the day, the minimum is the first hour's."""
     least = case.of_units("least", schedule.per_hour)
     extra = schedule.output - least
-    return extra, _before(extra, case.of_units("initial_power") - least[:, :1])
+    return extra, _before(extra, np.maximum(case.of_units("initial_power") - least[:, :1], 0))
+
+
+def ramp_down(case: Case, per_hour: int) -> np.ndarray:
+    """[unit, step], MW/h: the limit on the fall into each step."""
+    is_first = np.arange(case.hours * per_hour) == 0
+    return case.of_units("ramp_down") + per_hour * first_fall(case, per_hour) * is_first
 
 
 def _before(values: np.ndarray, initial: np.ndarray) -> np.ndarray:

@@ -96,7 +96,7 @@ class Case(records.Case):
     ) -> Self:
         """A case with series multiplied, and with them their history, scenarios and bids.
 
-        A renewable's capacity and minimum are multiplied too; reserve and FRP requirements are not.
+        A renewable's capacity, minimum and budget are too; reserve and FRP requirements are not.
 
         Args:
             load: The factor of every bus's load, or factors by bus name.
@@ -121,6 +121,7 @@ class Case(records.Case):
             cost_curve: Pairs of MW and $/h, in place of the last four.
             ramp_up, ramp_down: MW an hour; `ramp` sets both. Unlimited.
             startup_cost: $, or a dictionary of them by the hours off from which each applies. 0.
+            shutdown_cost: $ for each stop. 0.
             startup_limit, shutdown_limit: MW in its first and its last hour on. Unlimited.
             min_uptime, min_downtime: Hours. 1.
             initial_status: Hours on before the horizon, or off if negative. Derived.
@@ -141,6 +142,7 @@ class Case(records.Case):
             capacity: MW that no sample passes. Unlimited.
             min_power: MW that must be taken; a series, by hour or by time step. 0.
             cost: $/MWh; a series. 0.
+            energy_budget: MWh at most in each 24 hours; one number, or one for each. Unlimited.
         """
         return self._edited(lambda draft: draft.add(RENEWABLE, name, fields))
 

@@ -197,7 +197,9 @@ class Draft:
 
 def _is_a_limit(element: Element, keyword: str) -> bool:
     """Whether infinity is the keyword's default, for which the dictionary has no key."""
-    return keyword == "capacity" if element is RENEWABLE else element is LINE and "limit" in keyword
+    if element is RENEWABLE:
+        return keyword in ("capacity", "energy_budget")
+    return element is LINE and "limit" in keyword
 
 
 def _as_flags(value: Any) -> Any:

@@ -31,6 +31,7 @@ def units(case: Case) -> "pd.DataFrame":
         "status": lambda unit: _cell(unit.fixed_status),
         "reserves": lambda unit: [r.name for r in case.system.reserves if unit.name in r.units],
         "cost_curve": _cost_curve,
+        **_as_they_are("shutdown_cost"),
     }
     return _frame("unit", case.system.units, columns)
 
@@ -42,6 +43,7 @@ def renewables(case: Case) -> "pd.DataFrame":
         **_as_they_are("bus", "kind", "capacity"),
         "cost": lambda plant: _cell(plant.costs),
         "min_power": lambda plant: _cell(minima[plant.name]),
+        "energy_budget": lambda plant: _cell(plant.energy_budgets or [math.inf]),
     }
     return _frame("renewable", case.system.renewables, columns)
 

@@ -7,10 +7,11 @@ from typing import Any
 
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
-from frp_decomp.io.ucjl.profiled import KIND
+from frp_decomp.io.ucjl.profiled import BUDGET, KIND
 from frp_decomp.io.ucjl.reserves import ELIGIBILITY
 from frp_decomp.io.ucjl.storage import KEYS
 from frp_decomp.io.ucjl.times import FIXED, STARTUP, STATUS
+from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
 
 POWER, COST = "Production cost curve (MW)", "Production cost curve ($)"
 OF_THE_CURVE = ("min_power", "max_power", "cost", "no_load_cost", "cost_curve")
@@ -55,6 +56,7 @@ THERMAL = Element(
         "ramp_up": "Ramp up limit (MW)",
         "ramp_down": "Ramp down limit (MW)",
         "startup_cost": STARTUP,
+        "shutdown_cost": SHUTDOWN_COST,
         "startup_limit": "Startup limit (MW)",
         "shutdown_limit": "Shutdown limit (MW)",
         "min_uptime": "Minimum uptime (h)",
@@ -71,7 +73,7 @@ THERMAL = Element(
 RENEWABLE = Element(
     "renewable",
     "Generators",
-    single={"bus": "Bus", "kind": KIND, "capacity": "Capacity (MW)"},
+    single={"bus": "Bus", "kind": KIND, "capacity": "Capacity (MW)", "energy_budget": BUDGET},
     series={
         "forecast": "Maximum power (MW)",
         "min_power": "Minimum power (MW)",

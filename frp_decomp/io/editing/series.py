@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from frp_decomp._arrays import Floats
-from frp_decomp.case.records import Case, CaseScenarios, History
+from frp_decomp.case.records import Case, CaseScenarios, History, Renewable
 from frp_decomp.case.structure import AnyCase
 from frp_decomp.io.tables.series import in_steps
 from frp_decomp.uncertainty.profile import capacities, hourly_mean
@@ -18,14 +18,14 @@ _ROUNDING = 1e-9  # MW
 def scaled(case: AnyCase, factors: Floats) -> AnyCase:
     """With all that is in MW of each series multiplied. `factors` are by bus, then renewable."""
     of_buses, of_plants = np.split(factors[:, None], [len(case.bus_names)])
-    plants = tuple(
-        replace(plant, capacity=plant.capacity * factor) if plant.capacity < math.inf else plant
-        for plant, factor in zip(case.system.renewables, of_plants[:, 0].tolist(), strict=True)
-    )
+    plants = tuple(map(_scaled_plant, case.system.renewables, of_plants[:, 0].tolist()))
     history, own = case.history, case._scenarios
     if history is not None:
         by = factors[list(history.series), None]
         history = replace(history, forecast=history.forecast * by, outcome=history.outcome * by)
+    if own is not None:
+        minimum = None if own.minimum is None else own.minimum * of_plants
+        own = replace(own, values=own.values * factors[:, None], minimum=minimum)
     return replace(
         case,
         system=replace(case.system, renewables=plants),
@@ -34,8 +34,14 @@ def scaled(case: AnyCase, factors: Floats) -> AnyCase:
         renewable_minimum=case.renewable_minimum * of_plants,
         bid=None if case.bid is None else case.bid * of_buses,
         history=history,
-        _scenarios=None if own is None else replace(own, values=own.values * factors[:, None]),
+        _scenarios=own,
     )
+
+
+def _scaled_plant(plant: Renewable, factor: float) -> Renewable:
+    capacity = plant.capacity * factor if plant.capacity < math.inf else math.inf
+    budgets = plant.energy_budgets and tuple(factor * energy for energy in plant.energy_budgets)
+    return replace(plant, capacity=capacity, energy_budgets=budgets)
 
 
 class Successor:
@@ -69,7 +75,19 @@ class Successor:
         available = values[:, len(self._read.bus_names) :]
         within = np.clip(available, 0, capacities(self._read)[:, None])
         np.copyto(available, within, where=np.abs(available - within) < _ROUNDING)
-        return replace(own, values=values)
+        return replace(own, values=values, minimum=self._minimum(own))
+
+    def _minimum(self, own: CaseScenarios) -> Floats | None:
+        """The scenarios' least output, but the case's own for a plant whose minimum was edited."""
+        if own.minimum is None:
+            return None
+        old, read, steps = self._old, self._read, own.minimum.shape[2]
+        minimum = np.repeat(in_steps(read.renewable_minimum, steps)[None], len(own.minimum), axis=0)
+        for j, name in enumerate(read.renewable_names):
+            was = old.renewable_names.index(name) if name in old.renewable_names else None
+            if was is not None and (old.renewable_minimum[was] == read.renewable_minimum[j]).all():
+                minimum[:, j] = own.minimum[:, was]
+        return minimum
 
     def bid(self) -> Floats | None:
         """The bid-in demand, as far from the load as it was."""

@@ -21,12 +21,14 @@ from frp_decomp.io.samples.checks import (
     check_layout,
     checked_probability,
 )
+from frp_decomp.io.samples.minimum import check_minimum
 from frp_decomp.limits import check_limit
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import mean_profile, minimum_profile
 from frp_decomp.uncertainty.sample import Sample, cut_up
 
 _ENTRY_BYTES = 4096
+_MINIMUM = "renewable_minimum"
 
 
 class NpzSample(Sample):
@@ -46,7 +48,10 @@ class NpzSample(Sample):
                 check_availability_layout(f"{path}: availability", own_shape, dtype, shape, case)
             order = self._read_order("renewables", "renewable", case.renewable_names)
             self._order["availability"] = order
-            used += ["availability", "renewables"]
+            used += ["availability", "renewables", _MINIMUM]
+            if _MINIMUM in keys:
+                self.own_minimum = self._read_minimum(shape)[:, order]
+                check_minimum(f"{path}: {_MINIMUM}", self.own_minimum, case)
         elif case.renewable_names:
             self.warnings.append(f"{path}: has no availability, so the renewables are as forecast")
         self.warnings += [f"{path}: the array {k!r} is not used" for k in keys if k not in used]
@@ -92,6 +97,14 @@ class NpzSample(Sample):
             for days in cut_up(len(self), self.days_in_a_block()):
                 block = read(len(days)) if whole is None else whole[days]
                 yield np.ascontiguousarray(block[:, self._order[key]])
+
+    def _read_minimum(self, of_load: tuple[int, ...]) -> Floats:
+        with self._array(_MINIMUM) as (stream, shape, dtype, by_column):
+            check_availability_layout(
+                f"{self._path}: {_MINIMUM}", shape, dtype, of_load, self._case
+            )
+            values = np.frombuffer(stream.read(math.prod(shape) * dtype.itemsize), dtype)
+            return values.reshape(shape, order="F" if by_column else "C").astype(float)
 
     def _read_order(self, key: str, kind: str, wanted: tuple[str, ...]) -> list[int]:
         values = self._read_vector(key, len(wanted), key).tolist()

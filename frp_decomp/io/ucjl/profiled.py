@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from frp_decomp._arrays import Floats
-from frp_decomp.case.records import RENEWABLE_KINDS, Renewable
+from frp_decomp.case.records import DAY_HOURS, RENEWABLE_KINDS, Renewable
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
 
@@ -29,16 +29,24 @@ def read_profiled_unit(fields: Fields, name: str, bus: str, horizon: Horizon) ->
         costs=tuple(costs.tolist()),
         capacity=capacity,
         kind=_kind(fields),
-        energy_budgets=_budgets(fields, horizon),
+        energy_budgets=_budgets(fields, horizon, minimum),
     )
     return unit, np.array([minimum, maximum])
 
 
-def _budgets(fields: Fields, horizon: Horizon) -> tuple[float, ...] | None:
-    given, days = fields.get(BUDGET, None), math.ceil(horizon.hours / 24)
+def _budgets(fields: Fields, horizon: Horizon, minimum: Floats) -> tuple[float, ...] | None:
+    given, days = fields.get(BUDGET, None), math.ceil(horizon.hours / DAY_HOURS)
+    if given is None:
+        return None
     if isinstance(given, list) and len(given) != days:
         fields.fail(BUDGET, f"has {len(given)} values; give one, or one for each of {days} days")
-    return None if given is None else tuple(fields.series(BUDGET, days, least=0))
+    budgets, steps = fields.series(BUDGET, days, least=0), DAY_HOURS * horizon.per_hour
+    for day, budget in enumerate(budgets):
+        least = minimum[day * steps : (day + 1) * steps].sum() / horizon.per_hour
+        if least > budget + 1e-9:
+            cause = f"is {budget:g} on day {day + 1}, but the minimum power takes {least:g} MWh"
+            fields.fail(BUDGET, cause)
+    return tuple(budgets)
 
 
 def _kind(fields: Fields) -> str | None:

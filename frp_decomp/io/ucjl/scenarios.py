@@ -12,6 +12,7 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case, CaseScenarios
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Fields, read_json_case
+from frp_decomp.io.samples.minimum import check_minimum
 from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.reader import read_ucjl
 from frp_decomp.io.ucjl.writer import to_ucjl
@@ -19,14 +20,14 @@ from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import mean_profile, minimum_profile
 from frp_decomp.uncertainty.sample import ArraySample, Sample
 
-_UNCERTAIN = ("Load (MW)", "Maximum power (MW)")
+_UNCERTAIN = ("Load (MW)", "Minimum power (MW)", "Maximum power (MW)")
 
 
 def read_scenario_folder(folder: Path, ignore: Collection[str]) -> Case:
     """The forecast is the scenarios' weighted mean."""
     paths, strays = _files(folder)
     first, name, weight = _read(paths[0], ignore)
-    shape = (len(paths), len(first.load) + len(first.availability), first.load.shape[1])
+    shape = (len(paths), len(first.load) + 2 * len(first.availability), first.load.shape[1])
     limits.check_sample_size(str(folder), shape)
     values, weights, names = np.empty(shape), [weight], {name: paths[0]}
     values[0], fixed = _series(first, first), to_ucjl(first)
@@ -37,7 +38,7 @@ def read_scenario_folder(folder: Path, ignore: Collection[str]) -> Case:
         for field in _differences(fixed, to_ucjl(case)):
             raise InputError(
                 f"{path}: {' > '.join(field)}: differs from {paths[0].name}. Scenarios may differ "
-                "only in the buses' loads and the profiled units' maximum power"
+                "only in the buses' loads and the profiled units' minimum and maximum power"
             )
         if names.setdefault(name, path) != path:
             raise InputError(
@@ -53,15 +54,20 @@ def read_scenario_folder(folder: Path, ignore: Collection[str]) -> Case:
     probability = np.array(weights) / sum(weights)
     # Rounding must not take the mean past a minimum or a capacity.
     mean = np.clip(np.tensordot(probability, values, 1), values.min(axis=0), values.max(axis=0))
+    series = len(first.load) + len(first.availability)
+    minimum = values[:, series:] if np.ptp(values[:, series:], axis=0).any() else None
     return replace(
         first,
         name=folder.resolve().name,
         source=str(folder),
         load=mean[: len(first.load)],
-        availability=mean[len(first.load) :],
+        availability=mean[len(first.load) : series],
+        renewable_minimum=np.minimum(mean[series:], mean[len(first.load) : series]),
         ignored=tuple(dict.fromkeys(ignored)),
         warnings=tuple(warnings.values()),
-        _scenarios=CaseScenarios(values=values, probability=probability),
+        _scenarios=CaseScenarios(
+            values=values[:, :series], probability=probability, minimum=minimum
+        ),
     )
 
 
@@ -75,8 +81,14 @@ def own_scenarios(case: Case, settings: Settings) -> Sample:
         mean_profile(replace(case, load=day[:buses], availability=day[buses:]), settings)
         for day in given
     ]
-    minimum = minimum_profile(case, settings)
-    return ArraySample(np.array(values), case._scenarios.probability, minimum)
+    sample = ArraySample(
+        np.array(values), case._scenarios.probability, minimum_profile(case, settings)
+    )
+    if case._scenarios.minimum is not None:
+        by_day = (replace(case, renewable_minimum=day) for day in case._scenarios.minimum)
+        sample.own_minimum = np.array([minimum_profile(day, settings) for day in by_day])
+        check_minimum(f"{case.source}: its own scenarios", sample.own_minimum, case)
+    return sample
 
 
 def _files(folder: Path) -> tuple[list[Path], list[str]]:
@@ -99,6 +111,8 @@ def _files(folder: Path) -> tuple[list[Path], list[str]]:
 def _read(path: Path, ignore: Collection[str]) -> tuple[Case, str, float]:
     content, warnings = read_json_case(path)
     case = read_ucjl(content, path.name, str(path), ignore, warnings)
+    if case._scenarios is not None:
+        raise InputError(f"{path}: has scenarios of its own, so it cannot be one of a folder's")
     parameters = Fields(content, str(path)).section("Parameters")
     weight = parameters.number("Scenario weight", 1.0)
     if weight <= 0:
@@ -108,10 +122,11 @@ def _read(path: Path, ignore: Collection[str]) -> tuple[Case, str, float]:
 
 
 def _series(case: Case, order: Case) -> Floats:
-    """[series, step], MW."""
+    """[row, step], MW: the loads, the renewables' availability, and then their minimum."""
     load = dict(zip(case.bus_names, case.load, strict=True))
-    available = dict(zip(case.renewable_names, case.availability, strict=True))
-    return np.array([*map(load.get, order.bus_names), *map(available.get, order.renewable_names)])
+    plants = [case.renewable_names.index(name) for name in order.renewable_names]
+    loads = [load[bus] for bus in order.bus_names]
+    return np.vstack([loads, case.availability[plants], case.renewable_minimum[plants]])
 
 
 def _differences(one: Any, other: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:

@@ -21,7 +21,7 @@ def read_times(fields: Fields, horizon: Horizon) -> dict[str, Any]:
     whole = {
         on: max(1, _rounded(fields, key, minimum[on], horizon)) for on, key in _MINIMUM.items()
     }
-    starts = _read_starts(fields)
+    starts = _read_starts(fields, horizon)
     hourly = starts.at([_rounded(fields, DELAYS, delay, horizon) for delay in starts.delays])
     given, fixed = _read_status(fields), _fixed_status(fields, horizon)
     status = round(given)
@@ -78,16 +78,22 @@ def _rounded(fields: Fields, key: str, hours: float, horizon: Horizon) -> int:
     return whole
 
 
-def _read_starts(fields: Fields) -> _Starts:
+def _read_starts(fields: Fields, horizon: Horizon) -> _Starts:
     delays = [fields.checked(DELAYS, delay, least=0) for delay in fields.items(DELAYS, [1])]
     costs = [fields.checked(STARTUP, cost, least=0) for cost in fields.items(STARTUP, [0])]
     if len(delays) != len(costs):
         fields.fail(STARTUP, f"has {len(costs)} values, but {DELAYS!r} has {len(delays)}")
-    if any(a >= b for a, b in itertools.pairwise(delays)):
-        fields.fail(DELAYS, "must rise from one entry to the next")
-    if any(a > b for a, b in itertools.pairwise(costs)):
-        fields.fail(STARTUP, "must not fall as the time off grows")
-    return _Starts(delays, costs)
+    # As UnitCommitment.jl repairs them.
+    later = list(itertools.accumulate(delays, lambda last, own: own if own > last else last + 1))
+    dearer = list(itertools.accumulate(costs, max))
+    for key, given, used, rule in (
+        (DELAYS, delays, later, "do not rise from one entry to the next"),
+        (STARTUP, costs, dearer, "fall as the time off grows"),
+    ):
+        if used != given:
+            listed = ", ".join(f"{value:g}" for value in used)
+            horizon.warnings.append(f"{fields.where(key)}: {rule}, and are raised to {listed}")
+    return _Starts(later, dearer)
 
 
 def _read_status(fields: Fields) -> float:

@@ -9,6 +9,7 @@ from frp_decomp.case.initial_state import at_rest
 from frp_decomp.case.records import Curve, ThermalUnit
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
+from frp_decomp.io.ucjl.repairs import INITIAL_POWER, repaired
 from frp_decomp.io.ucjl.times import read_times
 
 _POWER, _COST = "Production cost curve (MW)", "Production cost curve ($)"
@@ -35,6 +36,7 @@ def read_thermal_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> 
         initial_power=_initial_power(fields, curves[0]),
         **read_times(fields, horizon),
     )
+    unit = repaired(unit, lambda key, text: horizon.warnings.append(f"{fields.where(key)}: {text}"))
     for field, cause in unit_conflicts(at_rest(unit)):
         fields.fail(field, cause)
     if changes := _minimum_changes(unit):
@@ -66,7 +68,7 @@ def _minimum_changes(unit: ThermalUnit) -> str | None:
 
 def _initial_power(fields: Fields, curve: Curve) -> float:
     """Initial states often come from a solver, and miss a limit by its tolerance."""
-    key = "Initial power (MW)"
+    key = INITIAL_POWER
     if fields.get(key, None) is None:
         fields.refuse_misspelling(key)
         return math.nan

@@ -55,7 +55,7 @@ def _losses(case: Case) -> Iterator[str]:
     if case.history is not None:
         yield "does not hold the other days' series; --errors history needs the folder"
     if case._scenarios is not None:
-        yield "holds the forecast, but not the scenarios; a run of the folder stores those as .npz"
+        yield "holds the forecast, but not the scenarios; a run of the case stores those as .npz"
     if case.system.dc_lines:
         yield "UnitCommitment.jl itself does not read its 'DC lines'"
     if case.bid is not None:

@@ -130,6 +130,8 @@ def write_sample(file: IO[bytes], sample: Sample, case: Case) -> None:
     if case.renewable_names:
         arrays["renewables"] = case.renewable_names
         parts["availability"] = range(len(case.bus_names), sample.shape[1])
+    if sample.own_minimum is not None:
+        arrays["renewable_minimum"] = sample.own_minimum
     with zipfile.ZipFile(file, "w") as archive:
         _add_arrays(archive, arrays)
         for name, series in parts.items():

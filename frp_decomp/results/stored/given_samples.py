@@ -7,6 +7,7 @@ import numpy as np
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.samples.making import make_sample, realizations_of, scenarios_of
+from frp_decomp.io.samples.minimum import check_minimum
 from frp_decomp.settings import GIVEN_SAMPLE, OptionError, Settings
 from frp_decomp.uncertainty.sample import Sample
 
@@ -46,13 +47,17 @@ def sample_to_use(
         raise InputError(f"{name}: differ from those of {option} {file}; give only one of the two")
     try:  # it may have been made for another case, whose renewables have other limits
         sample = make_sample(case, settings, given.net_load, given.availability, given.probability)
+        if given.own_minimum is not None:
+            check_minimum("renewable_minimum", given.own_minimum, case)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    sample.warnings = given.warnings
+    sample.warnings, sample.own_minimum = given.warnings, given.own_minimum
     return sample, settings.model_copy(update={option: GIVEN_SAMPLE})
 
 
 def _are_equal(one: Sample, other: Sample) -> bool:
     if one.shape != other.shape or not np.array_equal(one.probability, other.probability):
+        return False
+    if not np.array_equal(one.own_minimum, other.own_minimum):  # type: ignore[arg-type]
         return False
     return all(map(np.array_equal, one.blocks(), other.blocks()))

@@ -198,4 +198,6 @@ def _sample_hash(sample: Sample) -> str:
     digest = hashlib.sha256(sample.probability.astype("<f8").tobytes())
     for block in sample.blocks():
         digest.update(block.astype("<f8").tobytes())
+    if sample.own_minimum is not None:
+        digest.update(sample.own_minimum.astype("<f8").tobytes())
     return digest.hexdigest()

@@ -146,9 +146,11 @@ def _load(build: Any, path: Path) -> Any:
 
 
 def _sample_hash(path: Path) -> str:
-    """As in the manifest: the probabilities, then each day's loads and availability."""
+    """As in the manifest: the probabilities, then each day's loads and availability, any minima."""
     sample = files.read_arrays(path)
     digest = hashlib.sha256(sample["probability"].astype("<f8").tobytes())
     for day in zip(*(sample[k] for k in ("net_load", "availability") if k in sample), strict=True):
         digest.update(np.vstack(day).astype("<f8").tobytes())
+    if "renewable_minimum" in sample:
+        digest.update(sample["renewable_minimum"].astype("<f8").tobytes())
     return digest.hexdigest()

@@ -32,11 +32,11 @@ class Episode:
 
     def correction(self, grid: Grid, worth: Floats) -> float:
         """$ to add to the cut where the model values stored energy at `worth`, the whole day's."""
-        if not grid.stores.size:
+        if not grid.energy_limited:
             return 0.0
         per_hour = worth.shape[1] // grid.hours
         own = slice(self.hours.start * per_hour, self.hours.stop * per_hour)
-        difference, penalty = np.zeros((2, *worth.shape))
+        difference, penalty = np.zeros(worth.shape), np.zeros(worth[: grid.stores.size].shape)
         difference[:, own] = self.worth - worth[:, own]
         penalty[:, own] = (level_penalty(grid, worth.shape[1]) - shared_penalty(grid, worth))[
             :, own
@@ -49,7 +49,7 @@ def shared_penalty(grid: Grid, worth: Floats) -> Floats:
 
     It holds the level up against `worth` [..., store, interval]. Episodes get the rest.
     """
-    enough = 2 * np.abs(worth).max(axis=-1, keepdims=True)
+    enough = 2 * np.abs(worth[..., : grid.stores.size, :]).max(axis=-1, keepdims=True)
     return np.minimum(level_penalty(grid, worth.shape[-1]), enough)
 
 
@@ -62,7 +62,8 @@ def find_episodes(
     """
     grid, per_hour = prices.grid, prices.units.per_hour
     ramps = grid.fleet.widest_span @ prices.ramp.sum(axis=0) / per_hour  # [scenario, interval]
-    stored = grid.stores.max_level.max(axis=1, initial=0) @ np.abs(prices.worth - worth)
+    stocks = [s.max(axis=1, initial=0) for s in (grid.stores.max_level, grid.budgets.energy)]
+    stored = np.concatenate(stocks) @ np.abs(prices.worth - worth)
     edges = np.arange(per_hour, ramps.shape[1], per_hour)
     linked = ramps[:, edges] + np.minimum(stored[:, edges - 1], stored[:, edges]) > least[:, None]
     ramp_price = prices.ramp.copy()

@@ -32,14 +32,16 @@ class _Entries:
 class PriceBook:
     """A pool of dual solutions for each hour, from which a cut is put together without an LP."""
 
-    def __init__(self, grid: Grid, cells: Cells, variables: Variables) -> None:
-        self._grid, self.cells = grid, cells
+    def __init__(
+        self, grid: Grid, cells: Cells, variables: Variables, plant_bounds: Floats
+    ) -> None:
+        self._grid, self.cells, self._plant_bounds = grid, cells, plant_bounds
         self._units = UnitTerms(grid, cells.per_hour, variables)
         none = np.zeros((0, grid.buses + grid.reserves.size + 1))
         self._entries = [self._entries_of(hour, none) for hour in range(grid.hours)]
         self._constants: dict[int, Floats] = {}  # by hour, [interval, group, entry] in $
         self._worth = np.zeros(
-            (len(cells.group[0][0]), grid.stores.size, grid.hours * cells.per_hour)
+            (len(cells.group[0][0]), grid.energy_limited, grid.hours * cells.per_hour)
         )
 
     def add(self, hour: int, vectors: Floats) -> None:
@@ -131,15 +133,15 @@ class PriceBook:
 
     def _constants_of(self, hour: int, entries: _Entries) -> Floats:
         constants = self.cells.sums[hour] @ entries.duals.T
-        if self._grid.stores.size:
+        if self._grid.energy_limited:
             constants += self.cells.total(hour, self._revaluation(hour, entries, slice(None)))
         return constants
 
     def _revaluation(self, hour: int, entries: _Entries, scenarios: list[int] | slice) -> Floats:
         """[interval, scenario, entry], $/h."""
         grid, per_hour = self._grid, self.cells.per_hour
-        worth = self._worth[scenarios, :, hour * per_hour : (hour + 1) * per_hour].transpose(
-            2, 0, 1
-        )
-        price = entries.vectors[:, grid.stores.bus].T
-        return revaluation(grid, price, worth[..., None], np.array([hour]))
+        own = slice(hour * per_hour, (hour + 1) * per_hour)
+        worth = self._worth[scenarios, :, own].transpose(2, 0, 1)
+        bounds = self._plant_bounds[..., own][:, scenarios].transpose(0, 3, 1, 2)
+        price = entries.vectors[:, np.append(grid.stores.bus, grid.budgets.bus)].T
+        return revaluation(grid, price, worth[..., None], bounds[..., None], np.array([hour]))

@@ -75,11 +75,17 @@ class Prices:
         self.grid, self.terms = grid, cut_terms(grid.fleet, is_on)
         self.price, self.reserve_price, self.rent = price, reserve_price, rent
         # [scenario, store, interval], $/MWh
-        self.worth = np.reshape([day.stored_worth for day in days], (count, -1, intervals))
-        self.store_price = price[:, grid.stores.bus]
+        worth = [np.append(day.stored_worth, day.water_value) for day in days]
+        self.worth = np.reshape(worth, (count, -1, intervals))
+        self.store_price = price[:, np.append(grid.stores.bus, grid.budgets.bus)]
         # What no commitment changes: [scenario, interval], $/h.
         self.constant = load_value - np.maximum(margin * lower, margin * upper).sum(axis=1)
-        self.constant_at_own_worth = self.constant + revaluation(grid, self.store_price, self.worth)
+        self.constant_at_own_worth = self.constant + revaluation(
+            grid,
+            self.store_price,
+            self.worth,
+            np.array([bound[:, grid.budgets.injector] for bound in (lower, upper)]),
+        )
         # [direction, scenario, unit, interval]
         self.ramp = np.maximum(np.multiply.outer([1, -1], [day.ramp_price for day in days]), 0)
         if grid.reserves.size:  # their ramp rows imply the plain ones, and take on those prices

@@ -105,12 +105,13 @@ class UnitProfits:
         on -= _sum_hours(rise) * up + _sum_hours(fall) * down
         rise, fall = rise[..., 0], fall[..., 0]
         start += rise * (up - fleet.start_room) + fall * down
-        stop_rent = fall * fleet.stop_room[:, np.maximum(np.arange(fleet.hours) - 1, 0)]
+        stop_rent = fall * fleet.room_before_stop
         stop -= next_hour(stop_rent)
         # Only a unit that was on has a row in the first interval, so there w = 1 − u.
         on[:, :, 0] += stop_rent[:, :, 0]
         constant[:, 0] -= stop_rent[:, :, 0].sum(axis=1)
         constant[:, 0] -= (rise - fall)[:, :, 0] @ fleet.initial_extra
+        constant[:, 0] -= fall[:, :, 0] @ fleet.first_fall_allowance(self.per_hour)
 
 
 def _sum_hours(values: Floats) -> Floats:
