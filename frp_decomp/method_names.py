@@ -90,7 +90,7 @@ def yardstick_among(methods: Iterable[str]) -> str | None:
 
 def own_among(methods: Iterable[str]) -> list[str]:
     """Those of a study's `methods` that are the user's own."""
-    return [method for method in methods if choices_of(method) is None]
+    return [method for method in methods if method != ALL and choices_of(method) is None]
 
 
 def unknown_method(method: str) -> str:

@@ -115,7 +115,11 @@ def _table_checks(run: RunFolder, methods: list[str]) -> Iterator[tuple[str, Che
             if stage == tables.OF_SUC:
                 return tables.of_suc(case.unit_names, _load(arrays.suc_from, run.path / "suc.npz"))
             if stage == tables.OF_DAY_AHEAD:
-                return tables.of_day_ahead(case, by_method("day_ahead", arrays.day_ahead_from))
+                markets = by_method("day_ahead", arrays.day_ahead_from)
+                # Where the stage does not list this table, it is at most a user's export.
+                has_flows = "tables" in _day_ahead_summary(run)
+                flows = tables.of_flows(case, run.settings(), markets) if has_flows else {}
+                return tables.of_day_ahead(case, markets) | flows
             summary, days = run.summary_in(SUMMARY), by_method("real_time", arrays.real_time_from)
             settlements = by_method("settlement", arrays.settlement_from)
             return tables.of_real_time(case, summary, days, settlements)
@@ -139,6 +143,10 @@ def _table_checks(run: RunFolder, methods: list[str]) -> Iterator[tuple[str, Che
     for stage in (tables.OF_SUC, tables.OF_DAY_AHEAD, tables.OF_REAL_TIME):
         for name in stage:
             yield f"{name}.csv", partial(matches, stage)
+
+
+def _day_ahead_summary(run: RunFolder) -> dict[str, Any]:
+    return run.summary_in(STAGE_FILES["day_ahead"][0]) if run.has_finished("day_ahead") else {}
 
 
 def _load(build: Any, path: Path) -> Any:
