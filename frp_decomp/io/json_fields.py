@@ -68,6 +68,14 @@ class Translated(dict[str, Any]):
         self.place, self.names = place, names
 
 
+class Renamed(dict[str, Any]):
+    """An object of another version of the format. Messages give its keys their own `names`."""
+
+    def __init__(self, content: Mapping[str, Any], names: Mapping[str, str]) -> None:
+        super().__init__(content)
+        self.names = dict(names)
+
+
 class Fields:
     """One JSON object. A null counts as a missing key."""
 
@@ -84,7 +92,8 @@ class Fields:
         if isinstance(self.content, Translated):
             place = self.content.place
             return place if key is None else f"{place}: {self.content.names.get(key, key)}"
-        steps = " > ".join(_printable(step) for step in (*self.path, key) if step is not None)
+        path = self.path if key is None else self._path_to(key)
+        steps = " > ".join(map(_printable, path))
         return f"{self.source}: {steps}" if steps else self.source
 
     def fail(self, key: str | None, cause: str) -> NoReturn:
@@ -110,7 +119,7 @@ class Fields:
 
     def section(self, key: str, default: Any = REQUIRED) -> "Fields":
         value = self.get(key, default)
-        return Fields({} if value == [] else value, self.source, (*self.path, key))
+        return Fields({} if value == [] else value, self.source, self._path_to(key))
 
     def entries(self, limit: int) -> Iterator[tuple[str, "Fields"]]:
         check_limit(self.where(None), len(self.content), limit, "entries")
@@ -177,12 +186,27 @@ class Fields:
             self.fail(key, f"{subject}must be at least {least:g}, not {value:g}")
         return float(value)
 
+    def _path_to(self, key: str) -> tuple[str, ...]:
+        names = self.content.names if isinstance(self.content, Renamed) else {}
+        return (*self.path, str(names.get(key, key)))
+
     def _spread(self, key: str, value: Any, steps: int) -> list[Any]:
         if not isinstance(value, list):
             return [value] * steps
         if len(value) != steps:
             self.fail(key, f"has {len(value)} values, but the horizon has {steps} time steps")
         return value
+
+
+def renamed(fields: Fields, new_keys: Mapping[str, str]) -> Renamed:
+    """A copy with the old keys. `new_keys` is by old key; an object may have either, not both."""
+    copy = Renamed(fields.content, {})
+    for old, new in new_keys.items():
+        if (value := copy.pop(new, None)) is not None:
+            if copy.get(old) is not None:
+                fields.fail(new, f"means the same as {old!r}; keep one")
+            copy[old], copy.names[old] = value, new
+    return copy
 
 
 def _show(value: Any) -> str:

@@ -77,7 +77,7 @@ def test_only_a_last_stray_brace_is_skipped(tmp_path):
         load_case(path)
 
 
-@pytest.mark.parametrize(("version", "warnings"), [("0.2", 0), ("0.4.1", 0), ("0.5", 1)])
+@pytest.mark.parametrize(("version", "warnings"), [("0.2", 0), ("0.5.1", 0), ("0.6", 1)])
 def test_an_unknown_version_is_warned_of(version, warnings):
     content = case_dict([5], [unit()])
     content["Parameters"]["Version"] = version

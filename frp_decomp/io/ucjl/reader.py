@@ -1,6 +1,5 @@
 """UnitCommitment.jl's JSON format. docs/formats.md has the table of fields."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
@@ -14,7 +13,10 @@ from frp_decomp.case.contradictions import network_conflict
 from frp_decomp.case.initial_state import lacks_initial_conditions
 from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.case.records import USUAL_BASE_POWER, Case, Storage, System, ThermalUnit
+from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Fields
+from frp_decomp.io.ucjl.buses import BID as BID
+from frp_decomp.io.ucjl.buses import read_buses
 from frp_decomp.io.ucjl.contingencies import read_contingencies
 from frp_decomp.io.ucjl.horizon import read_horizon
 from frp_decomp.io.ucjl.load import read_price_sensitive_load
@@ -38,6 +40,8 @@ from frp_decomp.io.ucjl.reserves import (
 from frp_decomp.io.ucjl.storage import read_storage_unit
 from frp_decomp.io.ucjl.times import FIXED, STATUS, has_fractional_status
 from frp_decomp.io.ucjl.unit import read_thermal_unit
+from frp_decomp.io.ucjl.version import is_0_5, unknown_version
+from frp_decomp.io.ucjl.version_0_5 import as_0_4
 
 # What --ignore can list, and where the format keeps it.
 IGNORABLE = {
@@ -47,7 +51,6 @@ IGNORABLE = {
     "price-sensitive-loads": "Price-sensitive loads",
     "renewables": "Generators",
 }
-BID = "Bid-in demand (MW)"
 DERIVED = "no initial status or power; derived from a merit order"
 # For the formats that have none. Shedding load must cost more than running short of FRP.
 DEFAULT_PENALTIES = {"Power balance penalty ($/MW)": 10_000.0, FRP_PENALTY: USUAL_FRP_PENALTY}
@@ -57,7 +60,15 @@ def read_ucjl(
     content: Any, name: str, source: str, ignore: Collection[str], warnings: Iterable[str] = ()
 ) -> Case:
     """`warnings` arose in making `content`. Missing initial conditions are left to be derived."""
-    return _Reader(Fields(content, source), ignore, list(warnings)).read(name)
+    doubt = unknown_version(content, source)
+    try:
+        remarks = [doubt, *warnings] if doubt else list(warnings)
+        return _Reader(Fields(content, source), ignore, remarks).read(name)
+    except InputError as error:
+        if doubt is None:
+            raise
+        cause = str(error).removeprefix(f"{source}: ")
+        raise InputError(f"{doubt}. That may be why it is refused: {cause}") from None
 
 
 class _Reader:
@@ -71,23 +82,18 @@ class _Reader:
         self.parameters = root.section("Parameters")
         self.horizon = read_horizon(self.parameters, self.warnings)
         self.steps = self.horizon.steps
+        if is_0_5(root.content):
+            self.root = as_0_4(root, self.parameters, self.horizon, ignore)
+            self.root.skip("Parameters")
 
     def read(self, name: str) -> Case:
-        load, bid = {}, {}
-        for bus, fields in self.root.section("Buses").entries(limits.BUSES):
-            load[bus] = np.array(fields.series("Load (MW)", self.steps))
-            if fields.get(BID, None) is not None:
-                bid[bus] = self.horizon.hourly(fields.where(BID), fields.series(BID, self.steps))
-            self._note_unused(fields)
-        if not load:
-            self.root.fail("Buses", "needs at least one bus")
-        if bid and (without := [bus for bus in load if bus not in bid]):
-            self.root.fail("Buses", f"some have a {BID!r}, but not {some(without)}")
-        units, profiled = self._generators(load)
+        section = self.root.section("Buses")
+        buses = read_buses(section, self.parameters, self.horizon, self._note_unused)
+        units, profiled = self._generators(set(buses.names))
         ranges = np.reshape([powers for _, powers in profiled], (-1, 2, self.steps))
         system = System(
             hours=self.horizon.hours,
-            buses=tuple(load),
+            buses=buses.names,
             units=tuple(units),
             lines=(),
             renewables=tuple(unit for unit, _ in profiled),
@@ -104,27 +110,25 @@ class _Reader:
             place = f"{self.root.source}: {IGNORABLE[element]} ({some(self.left_out[element])})"
             self.warnings.append(f"{place}: {element} ignored")
         self.root.skip("SOURCE")
-        self.parameters.skip("Scenario name", "Scenario weight")
-        if not re.match(r"v?0\.[234](\.|$)", version := str(self.parameters.get("Version", 0.4))):
-            where = self.parameters.where("Version")
-            self.warnings.append(f"{where}: {version[:20]!r} is read as 0.4, the latest known")
+        self.parameters.skip("Version", "Scenario name", "Scenario weight")
         self._note_unused(self.root)
         self._note_unused(self.parameters)
-        for (section, key), owners in self.unused.items():
-            place = f"{section} ({some(owners)})" if owners else section
+        for (title, key), owners in self.unused.items():
+            place = f"{title} ({some(list(dict.fromkeys(owners)))})" if owners else title
             self.warnings.append(f"{self.root.source}: {place}: the key {key!r} is not used")
         fractional = any(map(has_fractional_status, self.thermal.values()))
         return Case(
             name=name,
             source=self.root.source,
             system=system,
-            load=np.array(list(load.values())),
+            load=buses.forecast(),
             renewable_minimum=ranges[:, 0],
             availability=ranges[:, 1],
-            bid=np.array(list(bid.values())) if bid else None,
+            bid=buses.bid,
             given_frp=given_frp,
             ignored=ignored,
             warnings=tuple(self.warnings),
+            _scenarios=buses.scenarios(ranges[:, 1], section.where(None)),
             _corrected_keys=(STATUS, FIXED) if fractional else (),
         )
 
@@ -246,4 +250,4 @@ class _Reader:
     def _note_unused(self, fields: Fields) -> None:
         for key in fields.unread():
             section = fields.path[0] if fields.path else "top level"
-            self.unused[section, key] += fields.path[1:]
+            self.unused[section, key] += fields.path[1:2]

@@ -19,7 +19,7 @@ AMOUNT, DOWN_AMOUNT, PENALTY = "Amount (MW)", "Down amount (MW)", "Shortfall pen
 RESPONSE, ELIGIBILITY = "Response time (min)", "Reserve eligibility"
 FRP_PENALTY = "FRP penalty ($/MW)"
 # Before version 0.3, the section held series, and each unit had a switch.
-_OLD_SPINNING, _OLD_FRP = "Spinning (MW)", ("Up-FRP (MW)", "Down-FRP (MW)")
+_OLD_SPINNING, _OLD_FRP = ("Spinning (MW)", "Spinning"), ("Up-FRP (MW)", "Down-FRP (MW)")
 _OLD_PENALTY, _OLD_NAME = "Reserve shortfall penalty ($/MW)", "r1"
 OLD_ELIGIBILITY = "Provides spinning reserves?"
 
@@ -48,8 +48,11 @@ class ReserveReader:
     ) -> tuple[System, Floats | None]:
         """(the system with its reserves, `Case.given_frp`)."""
         reserves, frp = [], []
-        if _is_series(section, _OLD_SPINNING):
-            reserves.append(self._old_spinning(section))
+        old_spinning = [key for key in _OLD_SPINNING if _is_series(section, key)]
+        if len(old_spinning) > 1:
+            section.fail(old_spinning[1], f"means the same as {old_spinning[0]!r}; keep one")
+        if old_spinning:
+            reserves.append(self._old_spinning(section, old_spinning[0]))
         old_frp = [key for key in _OLD_FRP if _is_series(section, key)]
         if any(any(section.series(key, self.horizon.steps)) for key in old_frp):
             frp.append([self.horizon.series(section, key, 0.0, least=0) for key in _OLD_FRP])
@@ -60,12 +63,17 @@ class ReserveReader:
                 eligible[name].append(unit)
         for name, fields in Fields(products, section.source, section.path).entries(limits.RESERVES):
             kind = fields.text("Type").strip().lower()
+            if kind == "non-spinning":
+                cause = (
+                    "non-spinning reserves are not modelled; leave all out with --ignore reserves"
+                )
+                fields.fail("Type", cause)
             if kind not in ("spinning", "flexiramp"):
                 fields.fail("Type", f"must be spinning or flexiramp, not {kind!r}")
             if kind == "flexiramp":
                 frp.append(self._flexiramp(fields, eligible[name], is_first=not frp))
             elif reserves and reserves[0].name == name:
-                fields.fail(None, f"is the name that {_OLD_SPINNING!r} gets; choose another")
+                fields.fail(None, f"is the name that {old_spinning[0]!r} gets; choose another")
             else:
                 reserves.append(self._spinning(fields, name, eligible[name]))
             note_unused(fields)
@@ -97,12 +105,12 @@ class ReserveReader:
             response_minutes=minutes,
         )
 
-    def _old_spinning(self, section: Fields) -> Reserve:
+    def _old_spinning(self, section: Fields, key: str) -> Reserve:
         units = [name for name, fields in self.units.items() if self._always_provides(fields)]
         return Reserve(
             name=_OLD_NAME,
             is_up=True,
-            amounts=self.horizon.series(section, _OLD_SPINNING, least=0),
+            amounts=self.horizon.series(section, key, least=0),
             penalty=self._penalty(self.parameters, _OLD_PENALTY, units),
             units=tuple(units),
             response_minutes=math.inf,
