@@ -93,9 +93,6 @@ def test_other_spellings_give_the_same_case(read, old, new):
         ("10 400 50", "60 400 50", "row 2: COST: needs two or more points, with rising power"),
         ("120 20", "10 20", "line 12: mpc.gen row 1: PMAX: must be at least 20, not 10"),
         ("  2 0 0 0 0 1 100", "  8 0 0 0 0 1 100", "mpc.gen row 2: GEN_BUS: unknown bus '8'"),
-        ("0.01 0.25", "0.01 0", "line 18: mpc.branch row 2: BR_X: must not be 0"),
-        ("  4 4", "  5 1 0 0 0 0 1 1 0 230 1 1.1 0.9; 4 4", "mpc.branch: an island"),
-        ("mpc.gen =", DC_LINE.replace("-30", "0") + "mpc.gen =", "row 1: PMIN: must be -30"),
         ("mpc.gen =", "mpc.reserves.req = 5;\nmpc.gen =", "mpc.reserves.zones: is missing"),
         ("mpc.gen =", ZONES.replace("; 4", "") + "mpc.gen =", "req: has 1 values for 2 zones"),
         ("mpc.gen =", ZONES.replace("0 1 0", "0 2 0") + "mpc.gen =", "row 2: needs a 0 or a 1"),
@@ -111,9 +108,8 @@ def test_code_and_bad_data_are_refused_by_line(read, old, new, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("0.8 0 1", "0.8 5 1", "'l2': the phase shift"),
         ("0.8 0 1 -360 360", "0.8 0 1 -6 6", "'l2': ANGMIN or ANGMAX is tighter"),  # 52 MW
-        ("2 300 0", "2 300 9", "'g1': the SHUTDOWN cost"),
+        ("2 300 0", "2 300 -9", "'g1': a negative SHUTDOWN cost"),
         ("mpc.gen =", "mpc.areas = [1 1];\nmpc.gen =", "line 11: mpc.areas: not used"),
     ],
 )

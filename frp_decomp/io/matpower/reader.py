@@ -1,6 +1,6 @@
-"""MATPOWER's case format, version 2. docs/formats.md has the table of fields."""
+"""MATPOWER's case format, version 2. docs/matpower.md has the table of fields."""
 
-import math
+import itertools
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,11 +14,13 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Translated
+from frp_decomp.io.matpower import network
+from frp_decomp.io.matpower.assignment import Assignment
 from frp_decomp.io.matpower.polynomial import Misfit, describe
 from frp_decomp.io.matpower.ramp import ramp_columns, read_ramp
 from frp_decomp.io.matpower.reserves import zonal_reserves
 from frp_decomp.io.matpower.rows import Row, rows_of
-from frp_decomp.io.matpower.syntax import Assignment, read_assignments
+from frp_decomp.io.matpower.syntax import read_assignments
 from frp_decomp.io.matpower.unit import (
     MOST_SEGMENTS,
     Cost,
@@ -28,8 +30,8 @@ from frp_decomp.io.matpower.unit import (
 )
 from frp_decomp.io.tables.series import read_load_shape
 from frp_decomp.io.text import read_text
-from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
 from frp_decomp.io.ucjl.names import some
+from frp_decomp.io.ucjl.network import BASE_POWER, WEIGHTS
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
 
 # A working day with a morning rise and an evening peak, in percent of the case's load.
@@ -38,7 +40,6 @@ _LOAD_SHAPE = (
     *(91, 90, 89, 90, 93, 98, 100, 98, 94, 87, 79, 71),
 )
 _ISOLATED = 4
-_ENDS = {"Source bus": "F_BUS", "Target bus": "T_BUS"}
 # What format 1 stored otherwise, for a polynomial and for ramp columns that disagree.
 _OF_POLYNOMIALS = (
     *("Production cost curve (MW)", "Production cost curve ($)", "Price-sensitive loads"),
@@ -77,17 +78,17 @@ class _Reader:
         version = self.unread.pop("version", None)
         if version and version.value.strip("'\"") != "2":
             raise InputError(f"{version.place}: only version '2' is read, not {version.value[:20]}")
-        base = self._take("baseMVA")
-        numbers = [value for _, row in base.rows() for value in row]
-        if len(numbers) != 1 or not 0 < numbers[0] < math.inf:
-            raise InputError(f"{base.place}: must be one positive number")
+        base_power = self._take("baseMVA").positive_number()
         buses = self._buses(shape)
         units = self._generators(buses)
+        branches, lines = self._lines(base_power)
+        parameters = {"Time horizon (h)": len(shape), BASE_POWER: base_power}
         content = {
-            "Parameters": {"Time horizon (h)": len(shape), **DEFAULT_PENALTIES},
+            "Parameters": parameters | DEFAULT_PENALTIES,
             "Buses": buses,
             "Generators": units,
-            "Transmission lines": self._lines(numbers[0]),
+            "Transmission lines": lines,
+            "Interfaces": self._interfaces(branches, lines),
             "DC lines": self._dc_lines() if "dcline" in self.unread else {},
             "Price-sensitive loads": self.flexible_loads,
             "Reserves": self._reserves(units),
@@ -155,8 +156,8 @@ class _Reader:
                 continue
             curve = self._cost(name, cost, max(row.number("PMIN"), 0.0), most, MOST_SEGMENTS)
             units[name] = thermal_unit(row, cost, curve, self._ramp(name, row))
-            if cost.number("SHUTDOWN"):
-                self.notes["the SHUTDOWN cost is not used"].append(name)
+            if cost.number("SHUTDOWN") < 0:
+                self.notes["a negative SHUTDOWN cost is not used"].append(name)
         return units
 
     def _cost(self, name: str, row: Row, low: float, high: float, most_segments: int) -> Cost:
@@ -186,6 +187,8 @@ class _Reader:
         blocks = dispatchable_load(row, curve, self.warnings)
         if ramp_columns(row) or cost.number("STARTUP"):
             self.notes["below 0 MW, the ramp rate and the STARTUP cost are not used"].append(name)
+        if cost.number("SHUTDOWN"):
+            self.notes["below 0 MW, the SHUTDOWN cost is not used"].append(name)
         for number, block in enumerate(blocks, start=1):
             self.flexible_loads[f"{name}.{number}" if len(blocks) > 1 else name] = block
         if row.number("PMAX") < 0:
@@ -203,43 +206,41 @@ class _Reader:
         zones, required = self._take("reserves.zones"), self._take("reserves.req")
         return zonal_reserves(zones, required, self.generator_rows, units, self.warnings)
 
-    def _lines(self, base: float) -> Translated:
+    def _lines(self, base_power: float) -> tuple[int, Translated]:
+        """(the number of rows, the section)."""
         rows, lines = self._matrix("branch")
         for number, row in enumerate(rows, start=1):
             name = f"l{number}"
-            if not self._in_service(name, row, "BR_STATUS", *_ENDS.values()):
-                continue
-            reactance = row.number("BR_X") * (row.number("TAP", least=0) or 1)
-            if reactance == 0:
-                row.fail("BR_X", "must not be 0")
-            limit = row.number("RATE_A", least=0) or math.inf
-            fields = _ends(row) | {"Susceptance (S)": 1 / reactance}
-            if limit < math.inf:
-                fields["Normal flow limit (MW)"] = limit
-            if 0 < row.number("RATE_C", least=0) < math.inf:
-                fields[EMERGENCY_LIMIT] = row.number("RATE_C")
-            lines[name] = Translated(row.place, _ENDS | {"Susceptance (S)": "1 / BR_X"}, fields)
-            if row.number("SHIFT"):
-                self.notes["the phase shift (SHIFT) is read as 0"].append(name)
-            angles = [abs(row.number(column)) for column in ("ANGMIN", "ANGMAX")]
-            if any(0 < a < 360 and base * math.radians(a / abs(reactance)) < limit for a in angles):
-                self.notes["ANGMIN or ANGMAX is tighter than RATE_A, and is not used"].append(name)
-        return lines
+            if self._in_service(name, row, "BR_STATUS", *network.ENDS.values()):
+                lines[name] = network.line(row)
+                if network.has_tight_angle(row, base_power):
+                    note = "ANGMIN or ANGMAX is tighter than RATE_A, and is not used"
+                    self.notes[note].append(name)
+        return len(rows), lines
 
     def _dc_lines(self) -> Translated:
         rows, lines = self._matrix("dcline")
-        for number, row in enumerate(rows, start=1):
+        costs = self._matrix("dclinecost")[0] if self._has_dc_costs(len(rows)) else []
+        for number, (row, cost) in enumerate(itertools.zip_longest(rows, costs), start=1):
             name = f"dc{number}"
-            if not self._in_service(name, row, "BR_STATUS", *_ENDS.values()):
-                continue
-            limit = row.number("PMAX", least=0)
-            if row.number("PMIN") != -limit:
-                row.fail("PMIN", f"must be {-limit:g}: a DC line has the same limit either way")
-            lines[name] = Translated(row.place, _ENDS, _ends(row) | {"Flow limit (MW)": limit})
-            if row.number("LOSS0") or row.number("LOSS1"):
-                self.notes["the losses (LOSS0, LOSS1) are not used"].append(name)
+            if self._in_service(name, row, "BR_STATUS", *network.ENDS.values()):
+                lines[name], remarks = network.dc_line(row, cost)
+                for note, size in remarks.items():
+                    self.notes[note].append(name)
+                    self.examples.setdefault(note, f". For {name!r}, {size}")
         return lines
 
+    def _has_dc_costs(self, dc_lines: int) -> bool:
+        """Costs that do not match the lines stay unread, which is warned of."""
+        costs = self.unread.get("dclinecost")
+        return costs is not None and len(list(rows_of("dclinecost", costs))) == dc_lines
 
-def _ends(row: Row) -> dict[str, Any]:
-    return {key: row.bus(column) for key, column in _ENDS.items()}
+    def _interfaces(self, branches: int, lines: Translated) -> dict[str, Translated]:
+        if not {"if.map", "if.lims"} <= self.unread.keys():
+            return {}
+        (members, _), (limited, _) = self._matrix("if.map"), self._matrix("if.lims")
+        interfaces = network.interfaces(members, limited, branches, lines)
+        for name in [name for name, fields in interfaces.items() if not fields[WEIGHTS]]:
+            self.notes["none of its branches is in service, so left out"].append(name)
+            del interfaces[name]
+        return interfaces

@@ -6,7 +6,7 @@ from typing import Any
 from frp_decomp import limits
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Translated
-from frp_decomp.io.matpower.syntax import Assignment
+from frp_decomp.io.matpower.assignment import Assignment
 from frp_decomp.io.ucjl.reserves import AMOUNT, ELIGIBILITY
 
 

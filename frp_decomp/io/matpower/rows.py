@@ -8,7 +8,7 @@ from typing import NoReturn
 from frp_decomp import limits
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import LARGEST_NUMBER
-from frp_decomp.io.matpower.syntax import Assignment
+from frp_decomp.io.matpower.assignment import Assignment
 
 # The columns that are read, counted from 1.
 _COLUMNS = {
@@ -20,9 +20,12 @@ _COLUMNS = {
     | {"SHIFT": 10, "BR_STATUS": 11, "ANGMIN": 12, "ANGMAX": 13},
     "dcline": {"F_BUS": 1, "T_BUS": 2, "BR_STATUS": 3, "PMIN": 10, "PMAX": 11}
     | {"LOSS0": 16, "LOSS1": 17},
+    "if.map": {"INTERFACE": 1, "BRANCH": 2},
+    "if.lims": {"INTERFACE": 1, "LOWER": 2, "UPPER": 3},
 }
+_COLUMNS["dclinecost"] = _COLUMNS["gencost"]
 _OPTIONAL = ("RAMP_AGC", "RAMP_10", "RAMP_30", "ANGMIN", "ANGMAX")
-_MAY_BE_INFINITE = (*_OPTIONAL, "RATE_A", "RATE_C")
+_MAY_BE_INFINITE = (*_OPTIONAL, "RATE_A", "RATE_C", "LOWER", "UPPER")
 _MOST_ROWS = {"bus": limits.BUSES, "gen": limits.UNITS, "gencost": 2 * limits.UNITS}
 
 

@@ -12,6 +12,7 @@ from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.matpower.polynomial import Misfit, breakpoints, misfit
 from frp_decomp.io.matpower.rows import Row
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
+from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
 
 MOST_SEGMENTS = limits.CURVE_POINTS - 1
 _COLUMNS = {
@@ -36,6 +37,7 @@ def thermal_unit(gen: Row, gencost: Row, curve: Cost, ramp: float) -> Translated
         "Production cost curve (MW)": curve.power,
         "Production cost curve ($)": curve.cost,
         "Startup costs ($)": [gencost.number("STARTUP", least=0)],
+        SHUTDOWN_COST: max(gencost.number("SHUTDOWN"), 0.0),
     }
     limited = {f"Ramp {way} limit (MW)": ramp for way in ("up", "down")}
     limited |= {f"{way} limit (MW)": max(curve.power[0], ramp) for way in ("Startup", "Shutdown")}
