@@ -1,7 +1,8 @@
-"""A day of an RTS-GMLC folder. docs/formats.md has the table of fields."""
+"""A day of an RTS-GMLC or Prescient folder. docs/rts-gmlc.md has the table of fields."""
 
 import datetime
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -10,27 +11,26 @@ from typing import Any
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Translated
-from frp_decomp.io.rts.reserves import read_reserves
+from frp_decomp.io.rts.buses import read_buses
+from frp_decomp.io.rts.initial_status import set_initial_states
+from frp_decomp.io.rts.leftovers import unknown_columns, unknown_files
+from frp_decomp.io.rts.renewable import RENEWABLE_TYPES, availability, renewable, unit_type
+from frp_decomp.io.rts.reserves import Fleet, has_columns, read_reserves
 from frp_decomp.io.rts.series import Pointers, Series
+from frp_decomp.io.rts.simulation import SETTING, Simulation
 from frp_decomp.io.rts.storage import storage_unit
 from frp_decomp.io.rts.tables import Row, find, read_rows
 from frp_decomp.io.rts.unit import has_rounded_times, thermal_unit
 from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
 from frp_decomp.io.ucjl.names import some
-from frp_decomp.io.ucjl.profiled import KIND
+from frp_decomp.io.ucjl.network import REACTANCE, SUSCEPTANCE
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
 
-# The unit types that are renewables, each with its kind.
-_PROFILED = {
-    "WIND": "wind",
-    **dict.fromkeys(("PV", "RTPV", "CSP"), "solar"),
-    **dict.fromkeys(("HYDRO", "ROR"), "other"),
-}
 _ENDS = {"Source bus": "From Bus", "Target bus": "To Bus"}
 
 
 def source_data(folder: Path) -> Path | None:
-    """The folder with the tables, if this is RTS-GMLC or the repository that holds it."""
+    """The folder with the tables, if this is one, or RTS-GMLC or the repository that holds it."""
     for inside in (".", "SourceData", "RTS_Data/SourceData"):
         for table in ("gen.csv", "bus.csv"):
             if found := find(folder, f"{inside}/{table}"):
@@ -44,7 +44,9 @@ def read_rts(folder: Path, tables: Path, date: datetime.date, ignore: Collection
     case = read_ucjl(content, name, str(folder), ignore, reader.warnings)
     series = [reader.loads.get(bus) for bus in case.bus_names]
     series += [reader.availability.get(unit) for unit in case.renewable_names]
-    return replace(case, history=reader.pointers.history(series))
+    history = reader.pointers.history(series)
+    warnings = (*case.warnings, *reader.simulation.disagreements(reader.pointers))
+    return replace(case, history=history, warnings=warnings)
 
 
 class _Reader:
@@ -52,28 +54,23 @@ class _Reader:
 
     def __init__(self, tables: Path, date: datetime.date, ignore: Collection[str]) -> None:
         self.tables, self.ignore = tables, ignore
-        self.areas: dict[str, str] = {}  # by bus
         self.warnings: list[str] = []
         self.loads: dict[str, Series] = {}
-        self.availability: dict[str, Series] = {}
+        self.availability: dict[str, Series | None] = {}  # by renewable; None if constant
         self.pointers = Pointers(self._path("timeseries_pointers.csv"), date, self.warnings)
         self.stores = self._rows("storage.csv", "GEN UID", optional=True)
+        self.simulation = self._simulation()
+        # RTS-GMLC itself keeps its tables in a folder of this name.
+        self.is_prescients = tables.resolve().name.lower() != "sourcedata"
 
     def content(self) -> dict[str, Any]:
         units = self._named("gen.csv", "GEN UID")
         storage = self._storage(units)
-        generators = {
-            name: self._profiled(name, row)
-            if _unit_type(row) in _PROFILED
-            else thermal_unit(row, self.warnings)
-            for name, row in units.items()
-            if _unit_type(row) != "STORAGE" and row.number("PMax MW", least=0) > 0
-        }
-        idle = [name for name in units if name not in generators and name not in storage]
-        if idle:
-            place = f"{self._path('gen.csv')} ({some(idle)})"
-            self.warnings.append(f"{place}: PMax MW is 0, so left out")
-        thermal = [name for name in generators if name not in self.availability]
+        generators = self._generators(units)
+        thermal = {name: unit for name, unit in generators.items() if name not in self.availability}
+        if path := find(self.tables, "initial_status.csv"):
+            minima = {name: units[name].number("PMin MW") for name in thermal}
+            set_initial_states(path, thermal, minima, self.warnings)
         if rounded := [name for name in thermal if has_rounded_times(units[name])]:
             self.warnings.append(
                 f"{self._path('gen.csv')} ({some(rounded)}): minimum times and start times are "
@@ -81,16 +78,19 @@ class _Reader:
             )
         lines = self._named("branch.csv", "UID")
         dc_lines = self._named("dc_branch.csv", "UID", optional=True)
-        buses = self._buses()
-        reserves = self._reserves(units, generators)
+        bus_rows = self._named("bus.csv", "Bus ID")
+        buses, self.loads = read_buses(bus_rows, self.pointers, self.warnings)
+        areas = {name: row.text("Area") for name, row in bus_rows.items()}
+        reserves = self._reserves(Fleet(units, thermal, areas))
         for row in self.pointers.unused():
             if row.text("Category").lower() == "reserve" and "reserves" in self.ignore:
                 reserves[row.text("Object")] = {}
-            elif row.text("Object") in generators and row.text("Object") not in self.availability:
-                row.fail("Object", "a thermal unit's data cannot be a series here")
             else:
                 what = f"{row.text('Parameter')} of {row.text('Object')!r}"
                 self.warnings.append(f"{row.place}: the series {what} is not used")
+        self.warnings += unknown_files(self.tables, self.pointers.files())
+        if self.is_prescients:
+            self.warnings += self.simulation.unused() + self._real_time_minima()
         return {
             "Parameters": {"Time horizon (h)": 24, **DEFAULT_PENALTIES},
             "Buses": Translated(str(self._path("bus.csv")), {}, buses),
@@ -103,8 +103,44 @@ class _Reader:
             "Storage units": storage,
         }
 
+    def _simulation(self) -> Simulation:
+        """A case can do without these settings, so a fault in their file does not refuse it."""
+        try:
+            return Simulation(self._rows("simulation_objects.csv", SETTING, optional=True))
+        except InputError as error:
+            self.warnings.append(f"{error}; the file is not used")
+            return Simulation([])
+
+    def _generators(self, units: dict[str, Row]) -> dict[str, Translated]:
+        generators, left_out = {}, defaultdict(list)
+        for name, row in units.items():
+            if unit_type(row) == "STORAGE":
+                continue
+            if row.number_or_blank("PMax MW", math.inf) == 0:
+                left_out["PMax MW is 0"].append(name)
+            elif unit_type(row) not in RENEWABLE_TYPES:
+                generators[name] = thermal_unit(row, self.pointers, self.warnings)
+            elif (series := availability(row, self.stores, self.pointers)) or unit_type(
+                row
+            ) != "CSP":
+                generators[name] = renewable(row, series, self.pointers, self.warnings)
+                self.availability[name] = series
+            else:
+                left_out["a CSP plant without a series"].append(name)
+        for cause, names in left_out.items():
+            self.warnings.append(f"{self._path('gen.csv')} ({some(names)}): {cause}, so left out")
+        return generators
+
+    def _real_time_minima(self) -> list[str]:
+        minima = (Series("Generator", name, "PMin MW") for name in self.availability)
+        names = [series.owner for series in minima if self.pointers.has_real_time(series)]
+        return [
+            f"{self.pointers.path} ({some(names)}): the REAL_TIME series of PMin MW is not used; "
+            "real time holds the day-ahead minimum, as far as the output is available"
+        ] * bool(names)
+
     def _storage(self, units: dict[str, Row]) -> dict[str, Any]:
-        rows = {name: row for name, row in units.items() if _unit_type(row) == "STORAGE"}
+        rows = {name: row for name, row in units.items() if unit_type(row) == "STORAGE"}
         stores: dict[str, list[Row]] = defaultdict(list)
         for store in self.stores:
             stores[store.text("GEN UID")].append(store)
@@ -117,62 +153,15 @@ class _Reader:
             )
         return {name: storage_unit(row, stores[name], self.warnings) for name, row in rows.items()}
 
-    def _reserves(self, units: dict[str, Row], generators: dict[str, Translated]) -> dict[str, Any]:
-        products = self._named("reserves.csv", "Reserve Product", optional=True)
+    def _reserves(self, fleet: Fleet) -> dict[str, Any]:
+        products: dict[str, Row | None] = {
+            **self._named("reserves.csv", "Reserve Product", optional=True)
+        }
         if "reserves" in self.ignore:
             return {name: {} for name in products}
-        thermal = {name: unit for name, unit in generators.items() if name not in self.availability}
-        return read_reserves(products, units, thermal, self.areas, self.pointers, self.warnings)
-
-    def _buses(self) -> dict[str, Translated]:
-        rows = self._named("bus.csv", "Bus ID")
-        totals: Counter[str] = Counter()
-        for row in rows.values():
-            totals.update({row.text("Area"): row.number("MW Load", least=0)})
-        buses = {}
-        for name, row in rows.items():
-            area, load = row.text("Area"), [0.0] * 24
-            self.areas[name] = area
-            series = Series("Area", area, "MW Load")
-            if totals[area]:
-                self.loads[name] = replace(series, share=row.number("MW Load") / totals[area])
-                load = self.pointers.forecast(self.loads[name])
-            elif self.pointers.has(series):
-                row.fail("MW Load", f"is 0 at every bus of area {area!r}, which has a load series")
-            if row.number("MW Shunt G", 0):
-                self.warnings.append(f"{row.place}: MW Shunt G: not used")
-            buses[name] = Translated(row.place, {"Load (MW)": "MW Load"}, {"Load (MW)": load})
-        return buses
-
-    def _profiled(self, name: str, row: Row) -> Translated:
-        capacity = row.number("PMax MW")
-        maximum, minimum = (Series("Generator", name, limit) for limit in ("PMax MW", "PMin MW"))
-        if _unit_type(row) == "CSP" and not self.pointers.has(maximum):
-            stores = [s.text("Storage") for s in self.stores if s.text("GEN UID") == name]
-            inflows = [
-                Series("Generator", owner, "Natural_Inflow", alias=name, ceiling=capacity)
-                for owner in (*stores, name)
-            ]
-            maximum = next(filter(self.pointers.has, inflows), inflows[0])
-        self.availability[name] = maximum
-        fields = {
-            "Bus": row.text("Bus ID"),
-            "Type": "Profiled",
-            "Cost ($/MW)": row.number("VOM"),
-            "Maximum power (MW)": self.pointers.forecast(maximum),
-            "Capacity (MW)": capacity,
-            KIND: _PROFILED[_unit_type(row)],
-        }
-        if self.pointers.has(minimum):
-            fields["Minimum power (MW)"] = self.pointers.forecast(minimum)
-        elif _unit_type(row) != "CSP" and row.number("PMin MW", least=0):
-            self.warnings.append(f"{row.place}: PMin MW: not used, as it has no series")
-        columns = {
-            "Bus": "Bus ID",
-            "Maximum power (MW)": "the day's series of PMax MW",
-            "Minimum power (MW)": "the day's series of PMin MW",
-        }
-        return Translated(row.place, columns, fields)
+        if self.is_prescients and not any(map(has_columns, products.values())):
+            products |= {name: products.get(name) for name in self.pointers.owners("Reserve")}
+        return read_reserves(products, fleet, self.pointers, self.simulation, self.warnings)
 
     def _path(self, name: str) -> Path:
         path = find(self.tables, name)
@@ -190,21 +179,17 @@ class _Reader:
         for row in self._rows(name, column, optional):
             if (first := rows.setdefault(row.text(column), row)) is not row:
                 row.fail(column, f"{row.text(column)!r} is also in {first.place}")
+        self.warnings += unknown_columns(name, rows.values())
         return rows
 
 
-def _unit_type(row: Row) -> str:
-    return row.text("Unit Type").upper()
-
-
 def _line(row: Row) -> Translated:
-    if row.number("X") == 0:
-        row.fail("X", "must not be 0")
     fields: dict[str, Any] = {key: row.text(column) for key, column in _ENDS.items()}
-    fields["Susceptance (S)"] = 1 / (row.number("X") * (row.number("Tr Ratio", least=0) or 1))
-    fields["Normal flow limit (MW)"] = row.number("Cont Rating", least=0) or None
+    reactance = row.number("X") * (row.number_or_blank("Tr Ratio", 0) or 1)
+    fields |= {SUSCEPTANCE: 1 / reactance} if reactance else {REACTANCE: 0}
+    fields["Normal flow limit (MW)"] = row.number_or_blank("Cont Rating", 0) or None
     fields[EMERGENCY_LIMIT] = row.number("STE Rating", 0, least=0) or None
-    return Translated(row.place, _ENDS | {"Susceptance (S)": "1 / X"}, fields)
+    return Translated(row.place, _ENDS | {SUSCEPTANCE: "1 / X"}, fields)
 
 
 def _dc_line(row: Row) -> Translated:

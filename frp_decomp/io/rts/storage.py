@@ -11,7 +11,8 @@ def storage_unit(unit: Row, stores: list[Row], warnings: list[str]) -> Translate
     """`stores` are the unit's own. A tail reservoir holds what has left the head."""
     heads = [s for s in stores if not s.has("position") or s.text("position").lower() != "tail"]
     if len(heads) != 1:
-        unit.fail("GEN UID", f"needs one head reservoir in storage.csv, but has {len(heads)}")
+        cause = f"needs one head reservoir in storage.csv, but has {len(heads)}"
+        unit.fail("GEN UID", f"{cause}; --ignore storage leaves it out, as Prescient does")
     volume = heads[0].number("Max Volume GWh", least=0)
     initial = heads[0].number("Initial Volume GWh", least=0)
     if initial > volume:
@@ -30,7 +31,7 @@ def storage_unit(unit: Row, stores: list[Row], warnings: list[str]) -> Translate
         "max_discharge_rates": unit.number("PMax MW", least=0),
         "charge_efficiencies": percent / 100,
         "charge_costs": 0,
-        "discharge_costs": unit.number("VOM"),
+        "discharge_costs": unit.number("VOM", 0.0),
         "simultaneous": False,
     }
     content = {"Bus": unit.text("Bus ID")} | {KEYS[key]: value for key, value in fields.items()}

@@ -17,7 +17,7 @@ from frp_decomp.io.tables.layout import one_of_each
 from frp_decomp.io.tables.numbers import parse_numbers
 from frp_decomp.io.text import read_text
 
-_BLANK = ("", "NA")
+BLANK = ("", "NA")
 _PROVES_THE_MARK = re.compile(r"0[.,][0-9]+|[0-9]+[.,](?:[0-9]{1,2}|[0-9]{4,})")
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?")
 _TIME = ("Year", "Month", "Day", "Period")
@@ -71,7 +71,7 @@ class Row:
 
     def has(self, column: str) -> bool:
         found = self.columns.find(column)
-        return found is not None and self.columns.table.rows[self.index][found] not in _BLANK
+        return found is not None and self.columns.table.rows[self.index][found] not in BLANK
 
     def text(self, column: str) -> str:
         table, found = self.columns.table, self.columns.find(column)
@@ -91,6 +91,12 @@ class Row:
         if value < least:
             self.fail(column, f"must be at least {least:g}, not {value:g}")
         return value
+
+    def number_or_blank(self, column: str, default: float) -> float:
+        """At least 0. The cell may be empty, but the column must be there."""
+        if self.columns.find(column) is None:
+            self.columns.table.fail_header(f"the column {column!r} is missing")
+        return self.number(column, default, least=0)
 
 
 def read_rows(path: Path, headers: tuple[str, ...], warnings: list[str]) -> list[Row]:
