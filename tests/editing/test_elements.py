@@ -180,7 +180,7 @@ def test_only_derived_initial_conditions_follow_the_edit():
         (lambda c: c.change_unit("g", ramp=math.nan), "Ramp up limit (MW): must be finite"),
         (lambda c: c.change_unit("g", ramp=1, ramp_up=2), "ramp: also sets ramp_up"),
         (lambda c: c.change_unit("g", max_power=10), "is 20 in hour 1, above max_power of 10"),
-        (lambda c: c.change_unit("g", max_power=40), "20 to 40 MW (the keyword is initial_power)"),
+        (lambda c: c.change_unit("g", initial_status=-4), "off (the keyword is initial_power)"),
         (lambda c: c.change_unit("g", cost=[1, 2, 3]), "g > cost: has 3 values"),
         (lambda c: c.change_unit("g", cost=1, cost_curve=[(1, 2)]), "cost_curve: also sets cost"),
         (lambda c: c.change_unit("g", cost_curve=[1, 2]), "cost_curve: must be pairs"),
@@ -212,7 +212,7 @@ def test_the_frames_show_the_case(case):
         **{"bus": "b1", "min_power": 20, "max_power": 100, "cost": 25, "no_load_cost": 100},
         **dict.fromkeys(("ramp_up", "ramp_down", "startup_limit", "shutdown_limit"), math.inf),
         **{"min_uptime": 1, "min_downtime": 1, "initial_status": 24, "initial_power": 50},
-        **{"startup_cost": 0, "status": None, "reserves": []},
+        **{"startup_cost": 0, "shutdown_cost": 0, "status": None, "reserves": []},
         "cost_curve": [(20, 500), (60, 1300), (100, 2500)],
     }
     assert case.lines.limit.to_dict() == {"l1": 50, "l2": math.inf, "l3": math.inf}

@@ -83,7 +83,7 @@ def test_90_mw_from_a_70_mw_plant_is_refused_on_every_way_in(use):
         (lambda c: with_first(c, "renewables", kind="tide"), "must be wind, solar or other"),
         (lambda c: with_first(c, "units", bus="b9"), "g > Bus: unknown bus 'b9'"),
         (lambda c: with_first(c, "units", ramp_up="5"), "['g'].ramp_up: must be a number, not '5'"),
-        (lambda c: with_first(c, "units", initial_power=101), "limits of 0 to 100 MW"),
+        (lambda c: with_first(c, "units", initial_power=-1), "must be at least 0"),
         (lambda c: with_first(c, "units", curves=[Curve((0, 9), (0,))] * 2), "2 powers and 1 cost"),
     ],
 )

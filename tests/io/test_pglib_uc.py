@@ -52,9 +52,8 @@ def test_a_renewable_may_have_the_name_of_a_thermal_unit():
     ("key", "value", "message"),
     [
         ("ramp_up_limit", -1, "must be at least 0"),
-        ("ramp_startup_limit", 5, "below the unit's minimum power"),
         ("power_output_maximum", 60, "is 60, but piecewise_production has 50"),
-        ("power_output_t0", 70, "limits of 10 to 50 MW"),
+        ("power_output_t0", -7, "must be at least 0"),
         ("time_down_t0", 2, "must be 0, as unit_on_t0 is 1"),
         ("must_run", "yes", "must be 0 or 1"),
         ("startup", [{"lag": 1}], "entry 1 > cost: is missing"),

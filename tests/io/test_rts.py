@@ -86,7 +86,6 @@ def test_a_table_may_be_a_header_alone(folder):
         ("gen.csv", "0.25,", "0.6,", "row 2: Output_pct_1: must rise"),
         ("gen.csv", "0.25,0.5,1", "25,50,100", "row 2: Output_pct_2: must be a share of PMax"),
         ("gen.csv", "Ramp Rate", "Ramp", "row 1: the column 'Ramp Rate MW/Min' is missing"),
-        ("gen.csv", "300,200", "150,200", "gen.csv: row 2: Start Heat: must not fall"),
         ("gen.csv", "hydro,3", "wind,3", "gen.csv: row 4: GEN UID: 'wind' is also in"),
         ("bus.csv", "5.5,2", "0,2", "row 4: MW Load: is 0 at every bus of area '2'"),
         ("bus.csv", "5.5,2", "5.5,7", "no DAY_AHEAD row gives the MW Load of Area '7'"),

@@ -122,7 +122,7 @@ def test_a_scenario_file_takes_the_place_of_the_folders(folder, tmp_path):
     ("path", "value", "cause"),
     [
         (("Generators", "g1", "Ramp up limit (MW)"), 5, "differs from s1.json"),
-        (("Generators", "g2", "Minimum power (MW)"), 1, "differs from s1.json"),
+        (("Generators", "g2", "Cost ($/MW)"), 1, "differs from s1.json"),
         (("Generators", "g1", "Initial power (MW)"), 30, "differs from s1.json"),
         (("Parameters", "Scenario weight"), 0, "must be positive"),
         (("Parameters", "Scenario name"), "s1.json", "s1.json is 's1.json' too"),

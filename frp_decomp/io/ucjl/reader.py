@@ -15,7 +15,6 @@ from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.case.records import USUAL_BASE_POWER, Case, Storage, System, ThermalUnit
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Fields
-from frp_decomp.io.ucjl.buses import BID as BID
 from frp_decomp.io.ucjl.buses import read_buses
 from frp_decomp.io.ucjl.contingencies import read_contingencies
 from frp_decomp.io.ucjl.horizon import read_horizon

@@ -6,11 +6,11 @@ import math
 from typing import Any
 
 from frp_decomp.case.records import Case, Reserve, Storage, ThermalUnit
+from frp_decomp.io.ucjl.buses import BID
 from frp_decomp.io.ucjl.horizon import by_step
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
 from frp_decomp.io.ucjl.network_writer import network_parameters, network_sections
 from frp_decomp.io.ucjl.profiled import BUDGET, KIND
-from frp_decomp.io.ucjl.reader import BID
 from frp_decomp.io.ucjl.reserves import AMOUNT, DOWN_AMOUNT, ELIGIBILITY, PENALTY, RESPONSE
 from frp_decomp.io.ucjl.storage import KEYS
 from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
