@@ -1,13 +1,15 @@
 """The most that is read, far above real use. Each is checked before the memory is taken."""
 
 import math
+from typing import NamedTuple
 
 from frp_decomp.errors import InputError
 
 FILE_BYTES = 32 * 2**20  # of a text file, after unzipping
-TABLE_BYTES = 96 * 2**20  # of a CSV table or a workbook, after unzipping
+TABLE_BYTES = 96 * 2**20  # of a table in any format, after unzipping
 TABLE_ROWS = 2_000_000
 TABLE_CELLS = 8_000_000
+TABLE_COLUMNS = 16_384
 NESTING = 32
 CONTAINERS = 1_000_000  # lists and objects in a JSON file
 BUSES = 2_000
@@ -22,6 +24,19 @@ HOURS = 744
 INTERVALS = 10_080
 SAMPLE_DAYS = 100_000
 SAMPLE_VALUES = 200_000_000
+
+
+class TableLimits(NamedTuple):
+    """The most that a table may hold."""
+
+    bytes: int
+    rows: int
+    cells: int
+
+
+TABLE = TableLimits(TABLE_BYTES, TABLE_ROWS, TABLE_CELLS)
+# Of a history as CSV or Parquet: a year of 5-minute steps for 50 series, with a row for each value.
+HISTORY_TABLE = TableLimits(256 * 2**20, 6_000_000, 24_000_000)
 
 
 def check_limit(where: str, count: float, limit: int, of_what: str) -> None:

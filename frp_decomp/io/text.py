@@ -32,6 +32,36 @@ _CODE_PAGES = {
     "cp950": "traditional Chinese",
     "cp874": "Thai",
 }
+PARQUET, WORKBOOK, ZIP = "a Parquet file", "an Excel workbook", "a zip archive"
+# By how a file starts. MATLAB's newer files are HDF5 inside, and a workbook is a zip archive.
+_KINDS = {
+    rb"PAR[1E][\x00-\x08\x0e-\x1f]": PARQUET,
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB .mat file",
+    rb"\x89HDF\r\n": "an HDF5 or netCDF-4 file",
+    rb"\x0e\x03\x13\x01": "an HDF4 file",
+    rb"CDF[\x01\x02\x05]": "a netCDF file",
+    rb"\xd0\xcf\x11\xe0": "an old Excel .xls workbook, or an Office file with a password",
+    rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file",
+    rb"PK\x03\x04.{26}[^\x00]{1,100}?\.npy": "a NumPy .npz archive",
+    rb"PK\x03\x04.*word/document": "a Word document",
+    rb"PK\x03\x04.{26}(\[Content_Types\]|docProps/|_rels/|xl/)": WORKBOOK,
+    rb"PK(\x03\x04|\x05\x06)": ZIP,
+    rb"\x93NUMPY": "a NumPy .npy array",
+    rb"%PDF-\d": "a PDF document",
+    rb"ARROW1\x00|FEA1\x00": "an Arrow or Feather file",
+    rb"SQLite format 3\x00": "an SQLite database",
+    rb"\x80[\x04\x05]\x95|\x80[\x02\x03][]c}(]": "a Python pickle",
+    rb"RD[XA][23]\n|X\n\x00\x00\x00[\x02\x03]": "an R data file",
+    rb"GRIB.{3}[\x01\x02]": "a GRIB file",
+    rb"BZh[1-9]1AY&SY": "a bzip2 archive",
+    rb"\xfd7zXZ\x00": "an xz archive",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    rb"7z\xbc\xaf\x27\x1c": "a 7-Zip archive",
+    rb"Rar!\x1a\x07": "a RAR archive",
+    rb".{256}\x00ustar[\x00 ]": "a tar archive",
+    rb"\x89PNG\r\n|\xff\xd8\xff|GIF8[79]a": "an image",
+}
+_START = 4096  # bytes that tell a file's kind
 _FOREIGN_BYTES = re.compile(rb"[\x80-\xff][^\x00-\x1f\",;]{0,60}")
 _CONTROL_BYTE = re.compile(rb"[\x00-\x08\x0e-\x19]")
 # What other alphabets look like in the Western code page.
@@ -44,21 +74,29 @@ def read_text(
     *,
     names: Collection[str] = (),
     limit: int = FILE_BYTES,
+    wanted: str = "the text file that is expected here",
 ) -> str:
     """The file's text, unzipped if it is gzip, with \\n line ends.
 
     A code page is guessed only for a caller that takes `warnings`, where the guess is added.
-    `names` that the file is expected to hold guide the guess.
+    `names` that the file is expected to hold guide the guess. `limit` is the most bytes at `path`,
+    and `wanted` says what it should be, where it is a file of another kind.
     """
-    data = _read_bytes(path, limit)
+    if kind := _kind(_read_bytes(path, _START)[0]):
+        advice = "; unpack it first" * (kind.endswith("archive") and "NumPy" not in kind)
+        raise InputError(f"{path}: is {kind}, not {wanted}{advice}")
+    data, zipped = _read_bytes(path, limit + 1)
+    if len(data) > limit:
+        size = f"{limit // 2**20} MiB{' when unzipped' if zipped else ''}"
+        raise InputError(f"{path}: larger than the limit of {size}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY")):
-        raise InputError(f"{path}: a workbook, archive or array, not the text that its name says")
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
+        if not encoding and 0 in data[:_START]:
+            raise InputError(f"{path}: is a binary file, not {wanted}") from None
         line = data.count(b"\n", 0, error.start) + 1
         page = None if encoding or warnings is None else _guess_code_page(data, names)
         if page is None or warnings is None:
@@ -75,20 +113,27 @@ def read_text(
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
-def _read_bytes(path: Path, limit: int) -> bytes:
+def kind_of_file(path: Path) -> str | None:
+    """What the file at `path` is, in words, if it is a known kind of binary file."""
+    start, zipped = _read_bytes(path, _START)
+    return None if zipped else _kind(start)
+
+
+def _kind(start: bytes) -> str | None:
+    return next((kind for mark, kind in _KINDS.items() if re.match(mark, start, re.DOTALL)), None)
+
+
+def _read_bytes(path: Path, most: int) -> tuple[bytes, bool]:
+    """(the first bytes, whether they were unzipped)."""
     try:
         with path.open("rb") as file:
             zipped = file.read(2) == b"\x1f\x8b"
         with gzip.open(path) if zipped else path.open("rb") as file:
-            data = file.read(limit + 1)
+            return file.read(most), zipped
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path}: a damaged gzip file ({error})") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(data) > limit:
-        size = f"{limit // 2**20} MiB{' when unzipped' if zipped else ''}"
-        raise InputError(f"{path}: larger than the limit of {size}")
-    return data
 
 
 def _around_first_foreign(text: str) -> str:

@@ -8,9 +8,10 @@ from frp_decomp import Settings
 from frp_decomp.cli.options import read_request
 from frp_decomp.errors import InputError
 from frp_decomp.io.samples.making import make_scenarios
-from frp_decomp.io.tables import cells as table
+from frp_decomp.io.tables.cells import read_table
+from frp_decomp.limits import TABLE
 from frp_decomp.results.tables import csv_text
-from tests.io.tables import NET_LOAD, WIDE, sample_of, two_buses
+from tests.io.tables import NET_LOAD, WIDE, sample_of, saved, two_buses
 
 HEADER, *ROWS = WIDE.splitlines()
 GERMAN = WIDE.replace(",", ";").replace(".", ",")
@@ -106,7 +107,7 @@ def test_what_is_guessed_or_passed_over_is_named(tmp_path, content, warning):
         (WIDE.replace("0.75", ""), "row 4, column 'probability': is empty in every row"),
         (WIDE.replace("0.75", "0.7"), "probability: sums to 0.95, not 1"),
         (WIDE.encode() + b"\x92", "line 6: byte 0x92 is not UTF-8 text"),
-        (b"PK\x03\x04\0\0", "a workbook, archive or array"),
+        (b"PK\x03\x04\0\0", "is a zip archive, not a table"),
     ],
 )
 def test_a_fault_is_named_with_its_row(tmp_path, content, message):
@@ -120,10 +121,9 @@ def test_another_resolution_names_the_option(tmp_path):
         sample_of(tmp_path, WIDE, settings=Settings())
 
 
-def test_the_cells_are_limited(tmp_path, monkeypatch):
-    monkeypatch.setattr(table, "TABLE_CELLS", 24)
+def test_the_cells_are_limited(tmp_path):
     with pytest.raises(InputError, match="25 cells are more than the limit of 24"):
-        sample_of(tmp_path, WIDE)
+        read_table(saved(tmp_path, WIDE), limits=TABLE._replace(cells=24))
 
 
 def test_renewables_are_optional_and_within_their_capacity(tmp_path):

@@ -1,107 +1,79 @@
-"""A CSV file or an Excel workbook as a header and rows of text."""
+"""Reading a CSV file, an Excel workbook or a Parquet file into a `Table`."""
 
 import csv
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 from statistics import median_low
-from typing import NoReturn
-from unicodedata import normalize
 
-from frp_decomp._arrays import Floats
+import numpy as np
+
 from frp_decomp.errors import InputError
-from frp_decomp.io.tables.numbers import parse_numbers
+from frp_decomp.io.tables.table import Column, joined_key
+from frp_decomp.io.tables.table import Table as Table
+from frp_decomp.io.tables.table import header_key as header_key
 from frp_decomp.io.tables.workbook import Row, Uncalculated, read_sheets
-from frp_decomp.io.text import read_text
-from frp_decomp.limits import TABLE_BYTES, TABLE_CELLS, TABLE_ROWS, check_limit
+from frp_decomp.io.text import PARQUET, kind_of_file, read_text
+from frp_decomp.limits import TABLE, TABLE_COLUMNS, TableLimits, check_limit
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 _DELIMITERS = "\t;|,"  # the comma last: it may be a decimal mark
 _HEAD = 50  # rows in which the header is looked for
-_COLUMNS = 16_384
+_LARGE = 2**21  # characters from which pyarrow repays its import
+_CHUNK_CELLS = 200_000
+
+_Body = tuple[list[Column], np.ndarray]  # the columns, and the numbers of their rows
 
 
-def header_key(name: str) -> str:
-    """What is compared of a header: not its letter case, nor its spaces and underscores."""
-    return re.sub(r"[\s_]+", " ", normalize("NFKC", name).casefold()).strip()
+def read_table(
+    path: Path,
+    headers: Collection[str] = (),
+    *,
+    names: Collection[str] = (),
+    limits: TableLimits = TABLE,
+) -> Table:
+    """The table at `path`, within `limits`. Pass on its `warnings`.
 
-
-@dataclass(frozen=True)
-class Table:
-    """A user's table, with cells stripped. Rows count from 0, and are as long as the header."""
-
-    source: str  # the file, and the sheet of a workbook
-    header: list[str]
-    header_number: int
-    rows: list[tuple[str, ...]]
-    row_numbers: list[int]  # as an editor or a spreadsheet shows them
-    warnings: list[str]
-    point_is_usual: bool  # false where the delimiter leaves room for decimal commas
-
-    def find(self, *names: str) -> int | None:
-        """The column with one of these headers."""
-        keys = set(map(header_key, names))
-        found = [column for column, name in enumerate(self.header) if header_key(name) in keys]
-        if len(found) > 1:
-            first, second = (self.header[column] for column in found[:2])
-            self.fail_header(f"the columns {first!r} and {second!r} mean the same; keep one")
-        return found[0] if found else None
-
-    def column(self, *names: str) -> int:
-        found = self.find(*names)
-        if found is None:
-            self.fail_header(f"the column {names[0]!r} is missing")
-        return found
-
-    def cells(self, column: int) -> list[str]:
-        return [row[column] for row in self.rows]
-
-    def numbers(self, columns: Sequence[int], rows: Sequence[int] | None = None) -> Floats:
-        """[row, column], all finite. Cells that are asked for together share a decimal mark."""
-        chosen = range(len(self.rows)) if rows is None else rows
-
-        def fail(index: int, cause: str) -> NoReturn:
-            self.fail(chosen[index // len(columns)], columns[index % len(columns)], cause)
-
-        cells = [self.rows[row][column] for row in chosen for column in columns]
-        return parse_numbers(cells, self.point_is_usual, fail).reshape(len(chosen), len(columns))
-
-    def where(self, row: int, column: int | None = None) -> str:
-        place = "" if column is None else f", column {self.header[column]!r}"
-        return f"{self.source}: row {self.row_numbers[row]}{place}"
-
-    def fail(self, row: int, column: int | None, cause: str) -> NoReturn:
-        raise InputError(f"{self.where(row, column)}: {cause}")
-
-    def fail_header(self, cause: str) -> NoReturn:
-        raise InputError(f"{self.source}: row {self.header_number}: {cause}")
-
-
-def read_table(path: Path, headers: Collection[str] = (), *, names: Collection[str] = ()) -> Table:
-    """`headers` are some that the table may have: they tell its header from a title above it.
-
-    `names` that it may hold help to guess a code page. Pass on the table's `warnings`.
+    `headers` are some that it may have: they tell its header from a title above it. `names` that
+    it may hold help to guess a code page.
     """
-    keys, suffix = set(map(header_key, headers)), path.suffix.lower()
+    keys, suffix = set(map(joined_key, headers)) - {""}, path.suffix.lower()
+    if kind_of_file(path) == PARQUET:
+        from frp_decomp.io.tables.arrow import read_parquet
+
+        return _without_blanks(read_parquet(path, limits))
     if suffix in _OTHER_SPREADSHEETS:
         raise InputError(f"{path}: {suffix} files are not read; save it as .xlsx or as CSV")
     if suffix in WORKBOOK_SUFFIXES:
         return _read_workbook(path, keys)
     warnings: list[str] = []
-    text = read_text(path, warnings, names=names, limit=TABLE_BYTES)
+    wanted = "a table, which is CSV, Parquet, or a workbook named .xlsx"
+    text = read_text(path, warnings, names=names, limit=limits.bytes, wanted=wanted)
     if "\0" in text:
-        raise InputError(f"{path}: not a text file; a table is CSV, or a workbook named .xlsx")
+        raise InputError(f"{path}: is a binary file, not {wanted}")
     if stated := re.match(r'\s*"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
     else:
         delimiter = _delimiter(text, keys)
     lines = text.count("\n")
-    check_limit(str(path), lines, TABLE_ROWS, "rows")
-    check_limit(str(path), lines + text.count(delimiter), TABLE_CELLS, "cells")
-    return _table(str(path), _csv_rows(path, text, delimiter), keys, warnings, delimiter == ",")
+    check_limit(str(path), lines, limits.rows, "rows")
+    check_limit(str(path), lines + text.count(delimiter), limits.cells, "cells")
+
+    def at_once(first_row: int, width: int) -> _Body | None:
+        if len(text) < _LARGE:
+            return None
+        from frp_decomp.io.tables.arrow import csv_columns
+
+        check_limit(str(path), (lines - first_row) * width, limits.cells, "cells")
+        body = text[sum(map(len, islice(_lines(text), first_row - 1))) :]
+        columns = csv_columns(body, delimiter, width)
+        return (columns, first_row + np.arange(len(columns[0].codes))) if columns else None
+
+    rows = _csv_rows(path, text, delimiter)
+    return _table(str(path), rows, keys, warnings, delimiter == ",", limits, at_once)
 
 
 def _read_workbook(path: Path, keys: set[str]) -> Table:
@@ -123,7 +95,7 @@ def _read_workbook(path: Path, keys: set[str]) -> Table:
                 "the workbook in a spreadsheet and save it"
             )
     warnings = [f"{path}: the sheet {other!r} is not read" for other in sheets if other != title]
-    return _table(source, iter(sheets[title]), keys, warnings, True)
+    return _table(source, iter(sheets[title]), keys, warnings, True, TABLE)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -155,9 +127,9 @@ def _delimiter(text: str, keys: set[str]) -> str:
 
 def _fit(rows: Sequence[Row], keys: set[str]) -> tuple[int, int]:
     """Of the row most like the header: its known headers, and its cells."""
-    heads = [cells[:_COLUMNS] for _, cells in rows]
+    heads = [cells[:TABLE_COLUMNS] for _, cells in rows]
     return max(
-        ((len(keys & set(map(header_key, cells))), sum(map(bool, cells))) for cells in heads),
+        ((len(keys & set(map(joined_key, cells))), sum(map(bool, cells))) for cells in heads),
         default=(0, 0),
     )
 
@@ -172,36 +144,64 @@ def _header_index(head: list[Row], keys: set[str]) -> int:
 
 
 def _table(
-    source: str, rows: Iterator[Row], keys: set[str], warnings: list[str], point_is_usual: bool
+    source: str,
+    rows: Iterator[Row],
+    keys: set[str],
+    warnings: list[str],
+    point_is_usual: bool,
+    limits: TableLimits,
+    at_once: Callable[[int, int], _Body | None] | None = None,
 ) -> Table:
+    """`at_once` may read the body faster, given the number of its first row and its width."""
     head = list(islice(rows, _HEAD))
     if not head:
         raise InputError(f"{source}: is empty")
     start = _header_index(head, keys)
     header_number, header = head[start]
-    check_limit(f"{source}: row {header_number}", len(header), _COLUMNS, "columns")
+    check_limit(f"{source}: row {header_number}", len(header), TABLE_COLUMNS, "columns")
     if start:
         title = " ".join(filter(None, head[0][1]))[:60]
         warnings.append(
             f"{source}: the header is row {header_number}; what is above it ({title!r}) is not read"
         )
-    body: list[tuple[str, ...]] = []
-    width, numbers = len(header), []
-    for part in (head[start + 1 :], rows):
-        for number, cells in part:
+    first = head[start + 1 :] or list(islice(rows, 1))
+    if not first:
+        raise InputError(f"{source}: has no rows below the header in row {header_number}")
+    body = at_once(first[0][0], len(header)) if at_once else None
+    body = body or _row_by_row(source, chain(first, rows), len(header), point_is_usual, limits)
+    return _without_blanks(Table(source, header, header_number, *body, warnings, point_is_usual))
+
+
+def _row_by_row(
+    source: str, rows: Iterator[Row], width: int, point_is_usual: bool, limits: TableLimits
+) -> _Body:
+    seen: list[dict[str, int]] = [{} for _ in range(width)]
+    codes: list[list[np.ndarray]] = [[] for _ in range(width)]
+    numbers: list[int] = []
+    while chunk := list(islice(rows, _CHUNK_CELLS // width)):
+        check_limit(source, width * (len(numbers) + len(chunk)), limits.cells, "cells")
+        for number, cells in chunk:
+            numbers.append(number)
             if len(cells) != width:
                 if any(cells[width:]):
                     raise InputError(
                         f"{source}: row {number}: has more cells than the header's {width}"
                         + "; a comma within a number or name needs quotes" * point_is_usual
                     )
-                check_limit(source, width * len(body), TABLE_CELLS, "cells")
-                cells = cells[:width] + [""] * (width - len(cells))
-            body.append(tuple(cells))
-            numbers.append(number)
-    if not body:
-        raise InputError(f"{source}: has no rows below the header in row {header_number}")
-    kept = [c for c in range(width) if header[c] or any(row[c] for row in body)]
-    if len(kept) < width:
-        header, body = [header[c] for c in kept], [tuple(row[c] for c in kept) for row in body]
-    return Table(source, header, header_number, body, numbers, warnings, point_is_usual)
+                cells[:] = cells[:width] + [""] * (width - len(cells))
+        by_column = zip(*(cells for _, cells in chunk), strict=True)
+        for known, coded, texts in zip(seen, codes, by_column, strict=True):
+            coded.append(np.array([known.setdefault(t, len(known)) for t in texts], np.int32))
+    columns = [Column(list(k), np.concatenate(c)) for k, c in zip(seen, codes, strict=True)]
+    return columns, np.array(numbers)
+
+
+def _without_blanks(table: Table) -> Table:
+    filled = np.zeros(len(table), dtype=bool)
+    for column in table.columns:
+        filled |= column.codes != (column.texts.index("") if "" in column.texts else -1)
+    if not filled.any():
+        raise InputError(f"{table.source}: is empty")
+    kept = [c for c, name in enumerate(table.header) if name or table.columns[c].texts != [""]]
+    header, columns = [table.header[c] for c in kept], [table.columns[c] for c in kept]
+    return replace(table, header=header, columns=columns).take(filled)

@@ -5,12 +5,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import repeat
 from pathlib import Path
 from typing import Any
 
 from frp_decomp.errors import InputError
+from frp_decomp.io.text import WORKBOOK, ZIP, kind_of_file
 from frp_decomp.limits import FILE_BYTES, TABLE_BYTES, TABLE_CELLS, TABLE_ROWS, check_limit
 
 Row = tuple[int, list[str]]  # the number that a spreadsheet shows, and the cells
@@ -24,13 +25,15 @@ class Uncalculated(str):
 
 def read_sheets(path: Path) -> dict[str, list[Row]]:
     """The rows with something in them, of each sheet that has any."""
+    if (kind := kind_of_file(path)) not in (None, WORKBOOK, ZIP):
+        raise InputError(f"{path}: is {kind}, not the .xlsx workbook that its name says")
     with _failures(path):
         has_formulas, stale = _inspect(path)
         rows = _rows(path, cached=True)
         formulas = _rows(path, cached=False) if has_formulas else repeat(("", 0, ()))
         sheets: dict[str, list[Row]] = {}
         for (title, number, row), (_, _, written) in zip(rows, formulas, strict=has_formulas):
-            cells = [_text(cell.value) for cell in row]
+            cells = [cell_text(_value(cell)) for cell in row]
             for column, cell in enumerate(written):
                 if cell.data_type == "f" and not _has_value(row[column], stale):
                     cells[column] = Uncalculated(getattr(cell.value, "text", cell.value) or "=")
@@ -81,7 +84,18 @@ def _inspect(path: Path) -> tuple[bool, bool]:
     return has_formulas, stale
 
 
-def _text(value: Any) -> str:
+def _value(cell: Any) -> Any:
+    """24:00 in the format h:mm is stored as a whole day, which openpyxl takes for a date."""
+    value = cell.value
+    if not isinstance(value, datetime) or value.year not in (1900, 1904) or value.month > 1:
+        return value
+    if re.search("[dy]", re.sub(r"\[.*?\]", "", cell.number_format.lower())):
+        return value
+    return value - (datetime(1899, 12, 31) if value.year == 1900 else datetime(1904, 1, 1))
+
+
+def cell_text(value: Any) -> str:
+    """A cell's `value` as a CSV file would have it."""
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     if isinstance(value, timedelta):  # 24:00 in a column of times
