@@ -37,6 +37,7 @@ class TableLimits(NamedTuple):
 TABLE = TableLimits(TABLE_BYTES, TABLE_ROWS, TABLE_CELLS)
 # Of a history as CSV or Parquet: a year of 5-minute steps for 50 series, with a row for each value.
 HISTORY_TABLE = TableLimits(256 * 2**20, 6_000_000, 24_000_000)
+HISTORY_VALUES = 48_000_000  # of a table that is read by days, with its gaps
 
 
 def check_limit(where: str, count: float, limit: int, of_what: str) -> None:

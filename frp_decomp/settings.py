@@ -49,10 +49,10 @@ class Settings(BaseModel):
     realizations: int = Field(default=50, ge=1, description="Horizons simulated in real time.")
     seed: int = Field(default=0, ge=0, description="Seed of both samples.")
     scenario_file: Path | None = Field(
-        default=None, description="Your own scenarios (.csv, .xlsx or .npz)."
+        default=None, description="Your own scenarios (.csv, .xlsx, .parquet or .npz)."
     )
     realization_file: Path | None = Field(
-        default=None, description="Your own realizations (.csv, .xlsx or .npz)."
+        default=None, description="Your own realizations (.csv, .xlsx, .parquet or .npz)."
     )
     errors: Literal["parametric", "history"] = Field(
         default="parametric", description="Forecast errors: parametric, or history (other days')."

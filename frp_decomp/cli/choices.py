@@ -39,6 +39,8 @@ def completer(option: str) -> Callable[[str], list[str]] | None:
     """
     if option in _LISTED:
         return lambda incomplete: _longer_lists(option, incomplete)
+    if option.endswith("time_marks"):
+        return lambda incomplete: ["start", "end"]
     field = Settings.model_fields.get(option)
     if field and get_origin(field.annotation) is Literal:
         return lambda incomplete: list(get_args(field.annotation))

@@ -22,12 +22,28 @@ _SWITCH = ""  # the kind of an option that takes no value
 # The keywords of `load_case`, with their kind and help.
 CASE_OPTIONS = {
     "ignore": ("LIST", "Kinds of element to leave out, comma-separated."),
-    "date": ("YYYY-MM-DD", "The day of an RTS-GMLC folder."),
+    "date": ("YYYY-MM-DD", "The day to take from an RTS-GMLC folder or a longer table."),
     "load_shape": ("FILE", "A table of hourly shares of a MATPOWER case's load."),
     "forecast_file": ("FILE", "A table that replaces the case's forecast."),
     "bid_file": ("FILE", "A table of the bid-in demand."),
     "frp_file": ("FILE", "A table of hour, up, down: the FRP requirement of damc-given."),
     "soft_lines": (_SWITCH, "Let lines and interfaces be overloaded, at their flow penalties."),
+    "history_forecast": ("FILE", "A table of many days' forecasts, with that of --date."),
+    "history_actual": ("FILE", "A table of those days' actual values, for --errors history."),
+    "time_column": ("HEADER", "The times of a forecast, bid or history table."),
+    "name_column": ("HEADER", "Its names of buses, renewables or zones."),
+    "value_column": ("HEADER", "Its values."),
+    "where": ("HEADER=TEXT", "Read only such rows of it. Separate several by commas."),
+    "time_marks": ("start|end", "Whether its times start their intervals or end them."),
+    "time_zone": ("ZONE", "The clock on which its days start, such as America/Chicago."),
+    "zones": ("FILE", "A table of bus, zone and perhaps share, to spread its zones' loads."),
+    "system_total": (_SWITCH, "Its load is the whole system's, to be spread over all buses."),
+    "actual_time_column": ("HEADER", "--time-column for --history-actual, where it differs."),
+    "actual_name_column": ("HEADER", "--name-column, likewise."),
+    "actual_value_column": ("HEADER", "--value-column, likewise."),
+    "actual_where": ("HEADER=TEXT", "--where, likewise."),
+    "actual_time_marks": ("start|end", "--time-marks, likewise."),
+    "actual_zones": ("FILE", "--zones, likewise."),
 }
 
 

@@ -20,8 +20,11 @@ _PATHS = (
     "forecast_file",
     "bid_file",
     "frp_file",
+    "history_forecast",
+    "history_actual",
 )
-_SWITCHES = ("resume", "overwrite", "no_close", "soft_lines")
+_PATHS_OR_TABLES = ("zones", "actual_zones")
+_SWITCHES = ("resume", "overwrite", "no_close", "soft_lines", "system_total")
 
 
 def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
@@ -36,7 +39,7 @@ def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, 
         name = key.strip().lower().replace("-", "_")
         if name in _SWITCHES and not isinstance(value, bool):
             raise InputError(f"{path}: {key}: must be true or false")
-        if name in _PATHS:
+        if name in _PATHS or (name in _PATHS_OR_TABLES and not isinstance(value, dict)):
             value = _path(path, key, value)
         if name == "ignore" and not all(isinstance(item, str) for item in _listed(value)):
             raise InputError(f"{path}: {key}: must be text, or a list of texts")

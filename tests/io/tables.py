@@ -31,6 +31,37 @@ def two_buses(first="Zürich", second="b2", **renewables):
     return load_case(content)
 
 
+def flat_case(hours, loads=None, **capacities):
+    """Buses with constant `loads`, and a renewable for each of the `capacities`."""
+    loads = loads or {"A": 100}
+    first, *others = loads
+    series = {bus: [load] * hours for bus, load in loads.items()}
+    lines = [line(first, bus) for bus in others]
+    content = case_dict(series, [unit()], lines)
+    content["Generators"]["g1"]["Bus"] = first
+    for name, capacity in capacities.items():
+        content["Generators"][name] = {
+            "Bus": first,
+            "Type": "Profiled",
+            "Cost ($/MW)": 0,
+            "Maximum power (MW)": 1,
+            "Capacity (MW)": capacity,
+        }
+    return load_case(content)
+
+
+def lines_of(header, rows):
+    return "\n".join([header, *rows]) + "\n"
+
+
+def forecast_of(folder, content, case, **options):
+    return load_case(case, forecast_file=saved(folder, content), **options)
+
+
+def warns(case, text):
+    return any(text in warning for warning in case.warnings)
+
+
 def saved(folder, content, name="days.csv"):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -165,3 +165,41 @@ def test_the_example_has_the_day_early_and_late():
     assert (sample.probability.tolist(), sample.warnings) == ([0.25, 0.5, 0.25], [])
     assert expected.reshape(14, 24, 4).mean(axis=2) == pytest.approx(request.case.load, abs=0.05)
     assert np.array_equal(early[:, :-4], late[:, 4:])
+
+
+@pytest.mark.parametrize(
+    ("shares", "is_read"),
+    [
+        (["0.333333"] * 3, True),
+        (["33.3%"] * 3, True),
+        (["0.17"] * 6, True),
+        (["0.33", "0.33", "0.32"], False),
+        (["0.3"] * 3, False),
+        (["0.5", "0.49"], False),
+        (["0.333333", "0.333333", "0.33333"], False),
+    ],
+)
+def test_probabilities_may_be_off_by_their_rounding(tmp_path, shares, is_read):
+    rows = [f"{day},{hour},1,1,{share}" for day, share in enumerate(shares) for hour in (1, 2)]
+    text = "\n".join([HEADER, *rows])
+    if is_read:
+        assert sample_of(tmp_path, text).probability == pytest.approx(1 / len(shares), abs=1e-15)
+    else:
+        with pytest.raises(InputError, match="probability: sums to"):
+            sample_of(tmp_path, text)
+
+
+@pytest.mark.parametrize("header", ["probabilty", "prob", "Weight"])
+def test_mistyped_probabilities_are_not_left_out(tmp_path, header):
+    with pytest.raises(InputError, match="meant as 'probability'"):
+        sample_of(tmp_path, WIDE.replace("probability", header))
+
+
+@pytest.mark.parametrize("typo", ["Calm", "clam"])
+@pytest.mark.parametrize("others", [0, 2])
+def test_a_mistyped_label_is_named_with_the_right_one(tmp_path, typo, others):
+    rows = [f"{label},0{h}:00,1,1" for label in ("cold", "warm")[:others] for h in (0, 1)]
+    text = "\n".join(["scenario,start,Zürich,b2", *rows, "calm,00:00,1,1", f"{typo},01:00,1,1"])
+    with pytest.raises(InputError, match="is one mistyped") as error:
+        sample_of(tmp_path, text)
+    assert "'calm'" in str(error.value) and repr(typo) in str(error.value)

@@ -45,8 +45,10 @@ def test_a_bid_is_hourly_and_for_buses(tmp_path):
     case = with_bid(two_buses(), saved(tmp_path, HALF_HOURS))
     assert (case.bid.tolist(), case.load.tolist()) == ([[15, 35], [1.5, 3.5]], [[1, 2], [3, 4]])
     assert "each hour's mean is used" in case.warnings[-1]
-    with pytest.raises(InputError, match="row 1: the column 'wind' is not a bus"):
-        with_bid(two_buses(wind=[5, 6]), saved(tmp_path, "hour,Zürich,b2,wind\n1,1,1,1"))
+    text = "hour,Zürich,b2,wind\n1,1,1,1\n2,1,1,1"
+    case = with_bid(two_buses(wind=[5, 6]), saved(tmp_path, text))
+    assert case.availability.tolist() == [[5, 6]]
+    assert "the column 'wind' is not used" in case.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -55,6 +57,7 @@ def test_a_bid_is_hourly_and_for_buses(tmp_path):
         ("hour,share\n1,0.5\n2,1\n3,0.8", 0),
         ("Share;Hour\n80 %;3\n50,0 %;1\n100 %;2", 0),
         ("interval start,share\n00:00,0.5\n01:00,1\n02:00,0.8", 0),
+        ("hour,share,zone\n1,0.5,a\n2,1,a\n3,0.8,a", 1),
         ("hour,Load (MW)\n1,100\n2,200\n3,160", 1),
     ],
 )
@@ -70,7 +73,7 @@ def test_a_load_shape(tmp_path, text, warnings):
         ("hour,share\n1,1\n2,-1", "row 3, column 'share': must not be negative"),
         ("hour,share\n1,1\n1,1", "row 3: hour 1 is given twice"),
         ("hour,share\n1,1\n3,1", "hour 2 is missing"),
-        ("hour,share,zone\n1,1,x", "row 1: the column 'zone' has no meaning"),
+        ("hour,share,zone\n1,1,x\n1,1,y", "given twice.*they differ in 'zone'"),
         ("start,share\n00:00,1\n00:30,1", "a load shape is hourly"),
     ],
 )
@@ -99,7 +102,6 @@ def test_an_frp_table(tmp_path, text):
         ("hour,up,down\n1,1,1\n2,1,-3", "row 3, column 'down': is -3; up and down alike"),
         ("hour,up,down\n1,1,1", "ends with hour 1, but the case has 2 hours"),
         ("hour,up,down\n1,1,1\n1,1,1", "row 3: hour 1 is given twice"),
-        ("hour,up,down,zone\n1,1,1,a\n2,1,1,a", "'zone' has no meaning in an FRP table"),
         ("start,up,down\n00:00,1,1\n00:30,1,1", "an FRP table is hourly"),
     ],
 )

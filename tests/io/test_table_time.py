@@ -26,6 +26,8 @@ def read(folder, header, stamps, more=()):
         ("interval end", ENDS, None),
         ("start", on("13/02/2024 ", STARTS), None),
         ("start", on("2/13/24 ", ["12:00 AM", "12:30 AM", "1:00 AM", "1:30 am"]), None),
+        ("start", on("01/02/2024 ", STARTS), None),
+        ("start", on("Jul 6 2024 ", STARTS), None),
         ("start", on("01.02.2024 ", STARTS), None),
         ("start", on("06-Jul-2024 ", STARTS), None),
         ("date,start", on("2024-07-06,", STARTS), None),
@@ -57,7 +59,6 @@ def test_scenarios_may_be_other_days_but_start_alike(tmp_path):
 @pytest.mark.parametrize(
     ("header", "stamps", "cause"),
     [
-        ("start", on("01/02/2024 ", STARTS), "row 2.*day or month first"),
         ("start", on("2024-02-30 ", STARTS), "row 2.*is not a time"),
         ("start", ["noon", *STARTS[1:]], "row 5.*'noon' is not a time"),
         ("start", ["00:00Z", *STARTS[1:]], "row 5.*has a time zone"),
@@ -68,7 +69,7 @@ def test_scenarios_may_be_other_days_but_start_alike(tmp_path):
         ("start", [*STARTS, "01:30"], "interval 4 is given twice"),
         ("start", [*STARTS[:2], "01:30"], "interval 3 is missing"),
         ("start", ["00:00", "01:00", "02:00", "03:00"], "does not fit the case's 2 hours"),
-        ("date,interval", ["x,1", "x,2", "y,3", "y,4"], "several days need timestamps"),
+        ("date,interval", ["x,1", "x,2", "y,3", "y,4"], "column 'date': 'y' is not a time"),
     ],
 )
 def test_doubtful_times_are_refused(tmp_path, header, stamps, cause):

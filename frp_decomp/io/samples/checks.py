@@ -11,6 +11,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.limits import check_sample_size
 
 LARGEST_LOAD = 1e9  # MW
+_MOST_ROUNDING = 0.0201  # in a sum of shares: six times 0.17 is within it
 
 
 def check_layout(
@@ -43,15 +44,25 @@ def check_finite(where: str, net_load: Floats, buses: Sequence[str], first_day: 
         )
 
 
-def checked_probability(where: str, values: np.ndarray) -> Floats:
+def is_one_but_for_rounding(shares: Floats) -> bool:
+    """Whether rounding to the decimals that the `shares` have explains why their sum is not 1."""
+    exact = (d for d in range(13) if np.allclose(shares.round(d), shares, rtol=1e-7, atol=0))
+    rounding = len(shares) * 0.5 * 10.0 ** -next(exact, 16) * (1 - 1e-6)
+    return abs(math.fsum(shares) - 1) <= max(1.000001e-6, min(rounding, _MOST_ROUNDING))
+
+
+def checked_probability(where: str, values: np.ndarray, warnings: list[str]) -> Floats:
+    """The `values`, scaled to a sum of 1. `warnings` hears of more than a millionth."""
     if values.dtype.kind not in "fiu":
         raise InputError(f"{where}: must hold real numbers, not {values.dtype}")
     probability = values.astype(float)
     for day in np.flatnonzero(~(probability > 0)):
         raise InputError(f"{where}: entry {day + 1} is {probability[day]:g}; it must be positive")
     total = math.fsum(probability)
-    if not abs(total - 1) <= 1e-6:
+    if not (probability.max() <= 2 and is_one_but_for_rounding(probability)):
         raise InputError(f"{where}: sums to {total:.9g}, not 1")
+    if abs(total - 1) > 1e-6:
+        warnings.append(f"{where}: sums to {total:.9g}, as rounding explains, and is scaled to 1")
     # Leave alone what is already normalized, so that a stored sample reads back to the bit.
     return probability if abs(total - 1) < 1e-13 else probability / total
 

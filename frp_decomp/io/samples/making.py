@@ -93,12 +93,16 @@ def make_sample(
         )
         check_availability("availability", available.astype(float), case)
     weights = None if probability is None else _array("probability", probability)
+    warnings: list[str] = []
     if weights is not None:
         if weights.shape != load.shape[:1]:
             raise InputError(f"probability: has the shape {weights.shape}, not ({len(load)},)")
-        weights = checked_probability("probability", weights)
+        weights = checked_probability("probability", weights, warnings)
     values = np.concatenate([load, available], axis=1, dtype=float)
-    return ArraySample(values, weights, minimum_profile(case, settings))
+    sample = ArraySample(values, weights, minimum_profile(case, settings))
+    sample.warnings = warnings
+    log_warnings(warnings)
+    return sample
 
 
 def read_sample(path: Path, case: Case, settings: Settings) -> Sample:
@@ -118,7 +122,11 @@ def _draw(case: Case, settings: Settings, stream: int, days: int, option: str) -
         sample.warnings = list(sigma_warnings(case, settings, ()))
         return sample
     if case.history is None:
-        raise OptionError("errors", f"{case.source} has no real-time series to take a history from")
+        raise OptionError(
+            "errors",
+            f"{case.source} has no real-time series to take a history from; give "
+            "--history-forecast and --history-actual",
+        )
     wanted = settings.scenarios * (not settings.scenario_file)
     wanted += settings.realizations * (not settings.realization_file)
     if wanted > len(case.history.forecast):

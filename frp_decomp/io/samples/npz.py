@@ -53,7 +53,7 @@ class NpzSample(Sample):
         probability = None
         if "probability" in keys:
             values = self._read_vector("probability", shape[0], "days")
-            probability = checked_probability(f"{path}: probability", values)
+            probability = checked_probability(f"{path}: probability", values, self.warnings)
         series = shape[1] + len(self._forecast)
         super().__init__((shape[0], series, shape[2]), probability, minimum_profile(case, settings))
 

@@ -1,4 +1,4 @@
-"""Samples as a CSV or Excel table."""
+"""Samples as a CSV, Excel or Parquet table."""
 
 from pathlib import Path
 
@@ -7,7 +7,8 @@ import numpy as np
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.samples.checks import checked_probability
-from frp_decomp.io.tables.layout import read_series, some
+from frp_decomp.io.tables.layout import read_sample_series
+from frp_decomp.io.tables.table import some
 from frp_decomp.limits import TABLE_CELLS, check_limit, check_sample_size
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import mean_profile, minimum_profile
@@ -15,8 +16,8 @@ from frp_decomp.uncertainty.sample import ArraySample, Sample
 
 
 def read_sample_table(path: Path, case: Case, settings: Settings) -> Sample:
-    read = read_series(path, case, scenarios=True)
-    source, warnings = read.table.source, read.table.warnings
+    read = read_sample_series(path, case)
+    source, warnings = read.source, read.warnings
     days, _, intervals = read.values.shape
     if intervals != case.hours * settings.intervals_per_hour:
         raise InputError(
@@ -30,11 +31,11 @@ def read_sample_table(path: Path, case: Case, settings: Settings) -> Sample:
     check_limit(source, days * forecast.size, 4 * TABLE_CELLS, "values with the renewables'")
     values = np.tile(forecast, (days, 1, 1))
     values[:, read.given] = read.values
-    if read.left_out:
-        warnings.append(f"{source}: has no values for {some(read.left_out)}; the forecast is used")
+    if left_out := read.left_out(case):
+        warnings.append(f"{source}: has no values for {some(left_out)}; the forecast is used")
     probability = read.probability
     if probability is not None:
-        probability = checked_probability(f"{source}: probability", probability)
+        probability = checked_probability(f"{source}: probability", probability, warnings)
     sample = ArraySample(values, probability, minimum_profile(case, settings))
     sample.warnings = warnings
     return sample

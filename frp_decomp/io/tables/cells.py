@@ -14,6 +14,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.io.tables.table import Column, joined_key
 from frp_decomp.io.tables.table import Table as Table
 from frp_decomp.io.tables.table import header_key as header_key
+from frp_decomp.io.tables.time.stamps import is_stamp
 from frp_decomp.io.tables.workbook import Row, Uncalculated, read_sheets
 from frp_decomp.io.text import PARQUET, kind_of_file, read_text
 from frp_decomp.limits import TABLE, TABLE_COLUMNS, TableLimits, check_limit
@@ -140,7 +141,12 @@ def _header_index(head: list[Row], keys: set[str]) -> int:
     usual = median_low(filled for _, filled in fits)
     if max(fits)[0]:
         return max(range(len(head)), key=lambda i: (fits[i][0] > 0, fits[i][1] >= usual, fits[i]))
-    return next(index for index, (_, filled) in enumerate(fits) if filled >= usual)
+    index = next(index for index, (_, filled) in enumerate(fits) if filled >= usual)
+    # pandas leaves the header of its index empty, so the header has one cell less.
+    first = next(c for c, cell in enumerate(head[index][1]) if cell)
+    if index and is_stamp(head[index][1][first]) and not any(head[index - 1][1][: first + 1]):
+        return index - 1
+    return index
 
 
 def _table(

@@ -31,10 +31,10 @@ def joined_key(name: str) -> str:
     return header_key(name).replace(" ", "")
 
 
-def some(names: Sequence[str]) -> str:
-    """The first few of `names`, for a message."""
-    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return ", ".join(repr(name[:60]) for name in names[:3]) + more
+def some(names: Sequence[str], most: int = 3) -> str:
+    """At `most` so many of the `names`, for a message."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(repr(name[:60]) for name in names[:most]) + more
 
 
 @dataclass(frozen=True)
@@ -142,6 +142,17 @@ class Table:
         for c, part in enumerate(parts):
             values[:, c] = parsed[starts[c] + part.codes]
         return values
+
+    def shares(self, column: int, rows: Sequence[int] | np.ndarray) -> Floats:
+        """[row] of that `column` and those `rows`, where 25% is 0.25."""
+        cells = self.columns[column].take(np.asarray(rows, dtype=int))
+
+        def fail(index: int, cause: str) -> NoReturn:
+            self.fail(rows[cells.row_of(index)], column, cause)
+
+        bare = [text.removesuffix("%").rstrip() for text in cells.texts]
+        values = parse_numbers(bare, self.point_is_usual, fail)
+        return cells.by_row(values / [100 if text.endswith("%") else 1 for text in cells.texts])
 
     def where(self, row: int, column: int | None = None) -> str:
         """The file, `row` and `column`, as a message starts."""

@@ -1,0 +1,1 @@
+"""Which time each row of a table is for."""
