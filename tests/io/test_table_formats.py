@@ -52,7 +52,7 @@ def test_a_fault_in_parquet_is_named(tmp_path):
 )
 def test_parquet_is_limited_before_it_is_read(tmp_path, monkeypatch, limit, cause):
     parquet.write_table(pa.table({"hour": range(100), "A": range(100)}), tmp_path / "t.parquet")
-    monkeypatch.setattr(parquet.ParquetFile, "iter_batches", None)
+    monkeypatch.setattr(parquet.ParquetFile, "read", None)
     with pytest.raises(InputError, match=f"{cause} are more than the limit of 99"):
         read_table(tmp_path / "t.parquet", limits=TABLE._replace(**{limit: 99}))
 

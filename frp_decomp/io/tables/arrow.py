@@ -15,17 +15,17 @@ from frp_decomp.io.tables.table import Column, Table
 from frp_decomp.io.tables.workbook import cell_text
 from frp_decomp.limits import TABLE_COLUMNS, TableLimits, check_limit
 
-_BATCH_CELLS = 100_000
+_BATCH_ROWS = 256
 
 
-def csv_columns(body: str, delimiter: str, width: int) -> list[Column] | None:
+def csv_columns(body: bytes, delimiter: str, width: int) -> list[Column] | None:
     """The columns of `body`, if each of its lines is one row of `width` cells. Else None."""
-    if ' "' in body or not delimiter.isascii() or delimiter in ' "':
+    if b' "' in body or not delimiter.isascii() or delimiter in ' "':
         return None  # pyarrow would keep a quote that follows a space
     names = [str(column) for column in range(width)]
     try:
         read = csv.read_csv(
-            pa.py_buffer(body.encode()),
+            pa.py_buffer(body),
             csv.ReadOptions(column_names=names, use_threads=False),
             csv.ParseOptions(
                 delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
@@ -34,7 +34,7 @@ def csv_columns(body: str, delimiter: str, width: int) -> list[Column] | None:
         )
     except pa.ArrowException:
         return None
-    if read.num_rows != body.count("\n") + (not body.endswith("\n")):
+    if read.num_rows != body.count(b"\n") + (not body.endswith(b"\n")):
         return None
     return [_column(values) for values in read.columns]
 
@@ -57,12 +57,8 @@ def read_parquet(path: Path, limits: TableLimits) -> Table:
         # A text that fills many rows stays one text, where the file's encoding allows that.
         packed = {c.path_in_schema for c in chunks if "DELTA" in " ".join(c.encodings)}
         file = parquet.ParquetFile(source, read_dictionary=set(names) - packed)
-        batches, size = [], 0
-        for batch in file.iter_batches(_BATCH_CELLS // len(names), columns=names):
-            size += sum(batch[name].nbytes for name in packed.intersection(names))
-            check_limit(str(path), size, limits.bytes, "bytes when unpacked")
-            batches.append(batch)
-        read = pa.Table.from_batches(batches)
+        _check_unpacked(path, file, [name for name in names if name in packed], limits)
+        read = file.read(names, use_threads=False)
         columns = {name: _column(read[name]) for name in names}
         columns = _index_of_pandas(schema, columns, read.num_rows) | columns
     header = ["" if name.startswith("__index_level_") else name.strip() for name in columns]
@@ -80,6 +76,15 @@ def _checked_chunks(path: Path, about: Any, limits: TableLimits) -> list[Any]:
     size = sum(chunk.total_uncompressed_size for chunk in chunks)
     check_limit(str(path), size, limits.bytes, "bytes when unpacked")
     return chunks
+
+
+def _check_unpacked(path: Path, file: Any, packed: list[str], limits: TableLimits) -> None:
+    """The file does not state how large these columns become, so they are measured in parts."""
+    size = 0
+    for name in packed:
+        for batch in file.iter_batches(_BATCH_ROWS, columns=[name], use_threads=False):
+            size += batch.nbytes
+            check_limit(str(path), size, limits.bytes, "bytes when unpacked")
 
 
 def _is_plain(kind: Any) -> bool:
@@ -102,10 +107,11 @@ def _index_of_pandas(schema: Any, columns: dict[str, Column], rows: int) -> dict
 
 
 def _column(values: Any) -> Column:
-    if not pa.types.is_dictionary(values.type):
+    if pa.types.is_dictionary(values.type):
+        coded = values.unify_dictionaries().combine_chunks()
+    else:
         values = values.cast(pa.string()) if pa.types.is_null(values.type) else values
-        values = values.dictionary_encode()
-    coded = values.unify_dictionaries().combine_chunks()
+        coded = values.combine_chunks().dictionary_encode()
     # Texts that differed only in the spaces around them, and nulls, fall together here.
     texts = pa.concat_arrays([_texts(coded.dictionary), pa.array([""])]).dictionary_encode()
     indices = coded.indices.cast(pa.int32()).fill_null(len(coded.dictionary)).to_numpy()

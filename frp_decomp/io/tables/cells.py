@@ -69,7 +69,7 @@ def read_table(
         from frp_decomp.io.tables.arrow import csv_columns
 
         check_limit(str(path), (lines - first_row) * width, limits.cells, "cells")
-        body = text[sum(map(len, islice(_lines(text), first_row - 1))) :]
+        body = text[sum(map(len, islice(_lines(text), first_row - 1))) :].encode()
         columns = csv_columns(body, delimiter, width)
         return (columns, first_row + np.arange(len(columns[0].codes))) if columns else None
 

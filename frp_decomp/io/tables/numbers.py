@@ -12,7 +12,7 @@ from frp_decomp._arrays import Floats
 
 Fail = Callable[[int, str], NoReturn]  # takes the cell's index and the cause
 _GAPS = " \u00a0\u202f\u2009'’"  # between thousands, and never a decimal mark
-_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+_NOT_PLAIN = re.compile(r"[^0-9.,eE+-]")
 _NAME = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 _NUMBER = {
@@ -30,16 +30,29 @@ def parse_numbers(cells: list[str], point_is_usual: bool, fail: Fail) -> Floats:
 
     With `point_is_usual`, 1.234 needs no proof.
     """
-    if point_is_usual and not _NOT_PLAIN.search("".join(cells)):
-        with suppress(ValueError):
-            values = np.array(cells, dtype=float)
-            if np.isfinite(values).all():
-                return values
+    if (values := _plain_numbers(cells, point_is_usual)) is not None:
+        return values
     mark = _decimal_mark(cells, point_is_usual, fail)
     values = np.fromiter((float(c.translate(_TO_PLAIN[mark])) for c in cells), float, len(cells))
     for index in np.flatnonzero(np.abs(values) == math.inf):
         fail(int(index), f"{cells[index][:40]!r} is too large")
     return values
+
+
+def _plain_numbers(cells: list[str], point_is_usual: bool) -> Floats | None:
+    """All at once, if the cells have one sure decimal mark and no marks of thousands."""
+    joined = "".join(cells)
+    mark = "," if "," in joined else "."
+    if _NOT_PLAIN.search(joined) or _OTHER[mark] in joined:
+        return None
+    is_sure = mark not in joined or (mark == "." and point_is_usual)
+    if is_sure or not all(map(_NUMBER[_OTHER[mark]].fullmatch, cells)):
+        with suppress(ValueError):
+            plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
+            values = np.array(plain, dtype=float)
+            if np.isfinite(values).all():
+                return values
+    return None
 
 
 def _decimal_mark(cells: list[str], point_is_usual: bool, fail: Fail) -> str:

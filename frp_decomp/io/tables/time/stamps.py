@@ -96,7 +96,7 @@ def _are_tight_ranges(texts: list[str]) -> bool:
     """An offset stays the same from row to row, whereas an end moves with its start."""
     if not _TIGHT_RANGE.search(texts[0]):
         return False
-    found = [match for text in texts if (match := _TIGHT_RANGE.search(text))]
+    found = [match for text in texts[:10_000] if (match := _TIGHT_RANGE.search(text))]
     if any(match[7] or len(match[5]) == 1 for match in found):
         return True  # no offset is written so
     pairs = {(int(m[1]) * 60 + int(m[2]), int(m[5]) * 60 + int(m[6])) for m in found}
