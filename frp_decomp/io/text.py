@@ -60,6 +60,7 @@ _KINDS = {
     rb"Rar!\x1a\x07": "a RAR archive",
     rb".{256}\x00ustar[\x00 ]": "a tar archive",
     rb"\x89PNG\r\n|\xff\xd8\xff|GIF8[79]a": "an image",
+    rb"\x00\x00\x00": "a binary file",
 }
 _START = 4096  # bytes that tell a file's kind
 _FOREIGN_BYTES = re.compile(rb"[\x80-\xff][^\x00-\x1f\",;]{0,60}")

@@ -63,6 +63,12 @@ def test_a_workbook_or_parquet_file_reads_as_its_csv(tmp_path, zonal, layout, su
     assert is_day(load_case(zonal, forecast_file=path, date="2024-07-03"), 3)
 
 
+def test_columns_may_be_in_any_order(tmp_path, zonal):
+    for layout in (exports.pandas, exports.gridstatus):
+        rows = [row.split(",")[::-1] for row in layout("2024-01-05", 1).splitlines()]
+        assert is_day(forecast_of(tmp_path, "\n".join(map(",".join, rows)), zonal), 5)
+
+
 def test_what_is_left_out_is_named(tmp_path, zonal):
     case = forecast_of(tmp_path, exports.caiso("2024-01-05", 1), zonal)
     assert warns(case, "the rows of 'AVA' in 'TAC_AREA_NAME' are not used")

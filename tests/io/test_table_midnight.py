@@ -23,6 +23,7 @@ def loads(folder, header, times, hours=None, **options):
     ("header", "form", "shift"),
     [
         ("interval start", "{0:02}:00", 0),
+        ("time", "{0:02}:00", 0),
         ("interval end", "{0}:00", 1),
         ("date,interval start", "2024-01-15,{0:02}:00", 0),
         ("time", "{0:02}:00 - {1:02}:00", 0),

@@ -35,6 +35,8 @@ def with_history(case: Case, archive: Archive, date: datetime.date) -> Case:
             f"{actual.source}: the case has {hours} hours, so its history is {len(dates)} spans of "
             "that length, which start at midnight and overlap neither each other nor the study's"
         )
+    if case.history is not None:
+        warnings.append(f"{case.source}: its own history is replaced by that of {actual.source}")
     if case.bid is not None:
         warnings.append(
             f"{case.source}: its bid-in demand is kept, though the forecast is replaced"

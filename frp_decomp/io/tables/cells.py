@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from statistics import median_low
 
@@ -54,7 +54,8 @@ def read_table(
     wanted = "a table, which is CSV, Parquet, or a workbook named .xlsx"
     text = read_text(path, warnings, names=names, limit=limits.bytes, wanted=wanted)
     if "\0" in text:
-        raise InputError(f"{path}: is a binary file, not {wanted}")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}: is a binary file, with a zero byte in line {line}, not {wanted}")
     if stated := re.match(r'\s*"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
     else:
@@ -143,9 +144,11 @@ def _header_index(head: list[Row], keys: set[str]) -> int:
         return max(range(len(head)), key=lambda i: (fits[i][0] > 0, fits[i][1] >= usual, fits[i]))
     index = next(index for index, (_, filled) in enumerate(fits) if filled >= usual)
     # pandas leaves the header of its index empty, so the header has one cell less.
-    first = next(c for c, cell in enumerate(head[index][1]) if cell)
-    if index and is_stamp(head[index][1][first]) and not any(head[index - 1][1][: first + 1]):
-        return index - 1
+    if index:
+        columns = zip_longest(head[index - 1][1], head[index][1], fillvalue="")
+        unnamed = [cell for header, cell in columns if cell and not header]
+        if len(unnamed) == 1 and is_stamp(unnamed[0]):
+            return index - 1
     return index
 
 

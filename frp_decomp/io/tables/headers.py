@@ -19,7 +19,8 @@ _VALUE = re.compile(
     r"(?:day-?ahead|actuals?|forecast(?:ed)?|total|net|integrated|instantaneous|system"
     r"|load|demand|value|bid(?:-in)?)*(?:mw|\(mw\)|\[mw\])?"
 )
-_PAIR = re.compile(r"(?i)(.*[\[(]MW[\])]) - (.+)")  # ENTSO-E's, as in "Load [MW] - BZN|FR"
+# ENTSO-E's, as in "Actual Total Load [MW] - BZN|FR".
+_PAIR = re.compile(r"(?i)(.*[\[(]MW[\])])(?: - |\s\s+)(.+)")
 _OTHER_UNIT = re.compile(r"(?<![a-z])([kg]wh?|mwh)(?![a-z])")
 
 

@@ -53,13 +53,12 @@ def warn_of_unused(
             unused.append(header)
             continue
         cells = table.columns[column].texts
-        if column or not all(map(str.isdigit, cells)) or len(cells) < len(table):
-            code = next((code for code, cell in enumerate(cells) if cell), None)
-            if code is not None:
-                row = table.columns[column].row_of(code)
-                table.fail(row, None, f"{cells[code][:40]!r} is in a column with no header")
-        else:
+        if _are_row_numbers(cells, len(table), column == 0):
             table.warn("the unnamed column of row numbers is not used")
+        elif any(cells):
+            code = next(code for code, cell in enumerate(cells) if cell)
+            row = table.columns[column].row_of(code)
+            table.fail(row, None, f"{cells[code][:40]!r} is in a column with no header")
     begun = [(h, name) for name in optional for h in unused if joined_key(h)[:4] == name[:4]]
     if alike := next(iter(begun), None) or mistyped(unused, optional):
         table.fail_header(f"is the column {alike[0]!r} meant as {alike[1]!r}? Rename it")
@@ -67,6 +66,16 @@ def warn_of_unused(
         table.warn(f"the column {unused[0]!r} is not used")
     elif unused:
         table.warn(f"the columns {some(unused, _MOST_NAMED)} are not used")
+
+
+def _are_row_numbers(cells: list[str], rows: int, is_first: bool) -> bool:
+    try:
+        numbers = np.array(cells, dtype=float)
+    except ValueError:
+        return False
+    if len(cells) < rows or not np.array_equal(numbers, np.abs(numbers).round()):
+        return False
+    return is_first or (rows > 1 and bool((numbers[1:] == numbers[:-1] + 1).all()))
 
 
 def advice_on_twins(

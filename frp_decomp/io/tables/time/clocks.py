@@ -78,6 +78,10 @@ def _told_marks(table: Table, line: Timeline, options: TableOptions, days: bool)
     for first, last in np.array(clocks) % DAY:
         if first == 0 or (first == line.step and (last == 0 or not days)):
             told["end" if first else "start"] = first
+    first = int(clocks[0][0] % DAY)
+    if not (told or days) and np.ptp(instants) + line.step >= DAY and first % HOUR <= line.step:
+        # A day from another hour: only one reading starts on the hour, or both give its steps.
+        told["end" if first % HOUR else "start"] = first
     advice = "name the column 'interval start' or 'interval end'"
     advice += f", or give {options.flag('time_marks')} start or end" * bool(options.role)
     if len(told) != 1:

@@ -48,7 +48,7 @@ def read_dates(
         return reading(False)
 
     readings = [reading(False), reading(True)]
-    runs = [_successive(set(ordinals.values())) for ordinals in readings]
+    runs = [-_breaks(set(ordinals.values())) for ordinals in readings]
     usual = _usual_order(table)
     if wanted is None or (usual is not None and runs[usual] >= runs[not usual]):
         return readings[runs[1] > runs[0] if wanted is None else bool(usual)]
@@ -61,6 +61,8 @@ def read_dates(
             read = datetime.date.fromordinal(ordinals[example])
             table.warn(f"{example!r} is read as {read}, since only then {reason}")
             return ordinals
+    if len(numbers) == 1:  # which is not the wanted one either way
+        return readings[0]
     return fail(example, "is ambiguous: day or month first? Write dates as 2024-07-06")
 
 
@@ -74,8 +76,8 @@ def midnights_of(table: Table, stamps: Stamps, ordinals: dict[str, int]) -> np.n
     return cells.by_row([ordinals[stamp.date] * DAY for stamp in stamps.starts])
 
 
-def _successive(ordinals: set[int]) -> int:
-    return sum(ordinal + 1 in ordinals for ordinal in ordinals)
+def _breaks(ordinals: set[int]) -> int:
+    return sum(ordinal + 1 not in ordinals for ordinal in ordinals)
 
 
 def _usual_order(table: Table) -> bool | None:
