@@ -8,9 +8,10 @@ from frp_decomp import Settings
 from frp_decomp.cli.options import read_request
 from frp_decomp.errors import InputError
 from frp_decomp.io.samples.making import make_scenarios
-from frp_decomp.io.tables import cells as table
+from frp_decomp.io.tables.cells import read_table
+from frp_decomp.limits import TABLE
 from frp_decomp.results.tables import csv_text
-from tests.io.tables import NET_LOAD, WIDE, sample_of, two_buses
+from tests.io.tables import NET_LOAD, WIDE, sample_of, saved, two_buses
 
 HEADER, *ROWS = WIDE.splitlines()
 GERMAN = WIDE.replace(",", ";").replace(".", ",")
@@ -106,7 +107,7 @@ def test_what_is_guessed_or_passed_over_is_named(tmp_path, content, warning):
         (WIDE.replace("0.75", ""), "row 4, column 'probability': is empty in every row"),
         (WIDE.replace("0.75", "0.7"), "probability: sums to 0.95, not 1"),
         (WIDE.encode() + b"\x92", "line 6: byte 0x92 is not UTF-8 text"),
-        (b"PK\x03\x04\0\0", "a workbook, archive or array"),
+        (b"PK\x03\x04\0\0", "is a zip archive, not a table"),
     ],
 )
 def test_a_fault_is_named_with_its_row(tmp_path, content, message):
@@ -120,10 +121,9 @@ def test_another_resolution_names_the_option(tmp_path):
         sample_of(tmp_path, WIDE, settings=Settings())
 
 
-def test_the_cells_are_limited(tmp_path, monkeypatch):
-    monkeypatch.setattr(table, "TABLE_CELLS", 24)
+def test_the_cells_are_limited(tmp_path):
     with pytest.raises(InputError, match="25 cells are more than the limit of 24"):
-        sample_of(tmp_path, WIDE)
+        read_table(saved(tmp_path, WIDE), limits=TABLE._replace(cells=24))
 
 
 def test_renewables_are_optional_and_within_their_capacity(tmp_path):
@@ -165,3 +165,41 @@ def test_the_example_has_the_day_early_and_late():
     assert (sample.probability.tolist(), sample.warnings) == ([0.25, 0.5, 0.25], [])
     assert expected.reshape(14, 24, 4).mean(axis=2) == pytest.approx(request.case.load, abs=0.05)
     assert np.array_equal(early[:, :-4], late[:, 4:])
+
+
+@pytest.mark.parametrize(
+    ("shares", "is_read"),
+    [
+        (["0.333333"] * 3, True),
+        (["33.3%"] * 3, True),
+        (["0.17"] * 6, True),
+        (["0.33", "0.33", "0.32"], False),
+        (["0.3"] * 3, False),
+        (["0.5", "0.49"], False),
+        (["0.333333", "0.333333", "0.33333"], False),
+    ],
+)
+def test_probabilities_may_be_off_by_their_rounding(tmp_path, shares, is_read):
+    rows = [f"{day},{hour},1,1,{share}" for day, share in enumerate(shares) for hour in (1, 2)]
+    text = "\n".join([HEADER, *rows])
+    if is_read:
+        assert sample_of(tmp_path, text).probability == pytest.approx(1 / len(shares), abs=1e-15)
+    else:
+        with pytest.raises(InputError, match="probability: sums to"):
+            sample_of(tmp_path, text)
+
+
+@pytest.mark.parametrize("header", ["probabilty", "prob", "Weight"])
+def test_mistyped_probabilities_are_not_left_out(tmp_path, header):
+    with pytest.raises(InputError, match="meant as 'probability'"):
+        sample_of(tmp_path, WIDE.replace("probability", header))
+
+
+@pytest.mark.parametrize("typo", ["Calm", "clam"])
+@pytest.mark.parametrize("others", [0, 2])
+def test_a_mistyped_label_is_named_with_the_right_one(tmp_path, typo, others):
+    rows = [f"{label},0{h}:00,1,1" for label in ("cold", "warm")[:others] for h in (0, 1)]
+    text = "\n".join(["scenario,start,Zürich,b2", *rows, "calm,00:00,1,1", f"{typo},01:00,1,1"])
+    with pytest.raises(InputError, match="is one mistyped") as error:
+        sample_of(tmp_path, text)
+    assert "'calm'" in str(error.value) and repr(typo) in str(error.value)
