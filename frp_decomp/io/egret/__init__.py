@@ -1,0 +1,1 @@
+"""Egret's ModelData. docs/egret.md has the table of fields."""

@@ -1,0 +1,1 @@
+"""PyPSA's networks. docs/pypsa.md has the table of attributes."""
