@@ -31,6 +31,7 @@ _WITHOUT_A_PART = {
     *("resistance", "charging_susceptance", "rating_short_term", "q_load_mismatch_cost"),
     *("reference_bus", "reference_bus_angle", "fast_start", "quickstart_capable"),
 }
+_LEFT_OUT = "not modelled, so left out; where it binds, costs here are lower than Egret's"
 
 
 class Element(Fields):
@@ -135,4 +136,4 @@ class Elements:
             element.note_unused()
         for kind in self.section.unread():
             for name in self.names(kind):
-                self.notes.add(self.section.where(kind), name, "not modelled, so left out")
+                self.notes.add(self.section.where(kind), name, _LEFT_OUT)
