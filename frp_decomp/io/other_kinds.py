@@ -23,26 +23,17 @@ _WORKBOOK = (
 )
 _PICKLE = "a Python pickle", "write a pandapower or PyPSA network as docs/pypsa.md shows"
 _MAT = "a MATLAB .mat file", "load it in MATPOWER, and write a .m file with savecase"
-_ARCHIVE = "an archive", "unpack it, and name the case in it"
 _RUN = "to repeat that run, name the study.toml beside it; its case is case.json"
 Kind = tuple[str, str]  # what it is, and what to do
 
-# The first that fits the start of the file holds.
+# The first that fits the start of the file holds. `read_text` names other binary kinds.
 _BY_CONTENT: dict[bytes, Kind] = {
     rb"\AMATLAB \d": _MAT,
     rb"\APAR1": ("a Parquet table", _AS_TABLE),
     rb"\A\x80[\x02-\x05]": _PICKLE,
     rb"\A(CDF[\x01\x02\x05]|\x89HDF)": ("a gzipped netCDF or HDF5 file", "unzip it"),
     rb"\A\xd0\xcf\x11\xe0": _WORKBOOK,
-    rb"(?s)\APK\x03\x04.*(\[Content_Types\]|xl/|opendocument\.spreadsheet)": _WORKBOOK,
-    rb"(?s)\APK\x03\x04.*\.npy": (
-        "NumPy's arrays",
-        "a sample goes with a case, as --scenario-file",
-    ),
-    rb"\APK\x03\x04": _ARCHIVE,
-    rb"(?s)\A.{257}ustar": _ARCHIVE,
-    rb"\ASQLite format 3": ("an SQLite database", _FORMATS),
-    rb"\A%PDF": ("a PDF document", _FORMATS),
+    rb"(?s)\APK\x03\x04.*(xl/|opendocument\.spreadsheet)": _WORKBOOK,
     rb"\Aversion https://git-lfs": ("a Git LFS pointer", "fetch the file with git lfs pull"),
     rb"(?i)\A\s*<(!doctype html|html)": ("a web page", "download the raw file that it shows"),
     rb"(?s)\A\s*<.*iec\.ch/TC57": ("a CIM or CGMES model", _AS_MATPOWER),

@@ -143,7 +143,7 @@ def folder(parent, **changes):
     path.mkdir()
     for name, text in (TABLES | {k.replace("__", "-"): v for k, v in changes.items()}).items():
         if text is not None:
-            (path / f"{name}.csv").write_text(text)
+            (path / f"{name}.csv").write_text(text, encoding="utf-8")
     return path
 
 

@@ -40,6 +40,11 @@ def test_names_that_look_like_numbers_or_gaps(tmp_path):
     assert market(folder(tmp_path, **changes)).cost == pytest.approx(COST)
 
 
+def test_an_accent_in_either_encoding(tmp_path):
+    changes = {"loads": "name,bus\nS\u00fcd,b\n", "loads__p_set": ",Su\u0308d\n0,50\n1,80\n"}
+    assert load_case(folder(tmp_path, **changes)).load[1].tolist() == [50, 80]
+
+
 def test_a_day_of_a_long_network(tmp_path):
     path = folder(tmp_path, **snapshots(800))
     case = load_case(path, date="2024-03-03")
@@ -83,6 +88,10 @@ def test_load_shedding_is_the_penalty_and_no_unit(tmp_path):
     assert (case.unit_names, case.system.balance_penalties) == (("cheap", "dear"), (4000, 4000))
 
 
+def test_a_minimum_that_is_0_but_for_rounding(tmp_path):
+    assert load_case(folder(tmp_path, generators=generators("p_min_pu", -1e-12))).warnings == ()
+
+
 def test_elastic_demand(tmp_path):
     """Its value of 70 − 2·p meets the price of 30.5 at 19.75 MW."""
     listed = generators("sign,marginal_cost_quadratic", ",") + "bid,b,35,-70,-1,1\n"
@@ -118,6 +127,16 @@ WARNED = [
     ({"global_constraints": "name,constant\nco2,5\n"}, "('co2'): left out"),
     ({"shunt_impedances": "name,bus,g\ns,a,0.1\n"}, "conductance g is left out"),
     ({"buses": GAS, "links": "name,bus0,bus1\nl,a,pipe\n"}, "('l'): on a bus that is not electric"),
+    (
+        {
+            "buses": GAS,
+            "generators": generators("carrier", "") + "shed,pipe,9,99,load\n",
+            "links": "name,bus0,bus1\ncell,pipe,a\n",
+        },
+        "('cell'): on a bus that is not electric",
+    ),
+    ({"generators": generators("carrier,committable", "wind,1")}, "without forecast errors"),
+    ({"loads": "name,bus\ntown,b\nmill,a\n"}, "('mill'): has no p_set"),
     ({"notes": "x\n1\n"}, "'notes.csv': not read"),
     ({"generators": generators("p_nom_extendable", True)}, "the capacity is p_nom"),
     ({"generators": generators("maintainable", True)}, "('cheap'): maintainable is not used"),

@@ -35,12 +35,12 @@ class Component:
         self.frame, self.window, self.notes = frame, window, notes
         self.names = [str(name) for name in frame.names]
         for name, count in Counter(self.names).items():
-            if count > 1:
-                raise InputError(f"{frame.place}: {name!r} appears twice")
             if not name.strip() or not name.isprintable():
                 raise InputError(
                     f"{frame.place}: {name!r}: a name must be printable, and not blank"
                 )
+            if count > 1:
+                raise InputError(f"{frame.place}: {name!r} appears twice")
         self._numbers: dict[str, Floats] = {}
         self._series: dict[tuple[str, range], dict[str, Floats]] = {}
         self._used: list[Element] = []
@@ -95,6 +95,10 @@ class Component:
                     values = varying.get(element.name, [element.given(attribute)])
                     if not all(is_default(value, default) for value in set(values)):
                         element.note(f"{attribute} is not used")
+        for attribute, curves in frame.curves.items():
+            if unknown := sorted(curves.keys() - set(self.names)):
+                place = f"{frame.place}: the piecewise {attribute} ({some(unknown)})"
+                self.notes.warnings.append(f"{place}: not used, as there is no such element")
         if foreign:
             listed = ", ".join(map(repr, foreign[:20])) + ", ..." * (len(foreign) > 20)
             self.notes.warnings.append(f"{frame.place}: not used, and unknown to PyPSA: {listed}")
@@ -206,7 +210,9 @@ class Element:
 
     def power_range(self, capacity: float) -> tuple[Floats, Floats]:
         """(least, most) by snapshot, of a generator or a link."""
-        return capacity * self.series("p_min_pu", 0.0), capacity * self.series("p_max_pu", 1.0)
+        limits = capacity * np.array([self.series("p_min_pu", 0.0), self.series("p_max_pu", 1.0)])
+        low, high = np.where(np.abs(limits) < 1e-6, 0.0, limits)  # converters leave −1e-10 for 0
+        return low, high
 
     def narrowed(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """The range, with what p_set fixes. One that is empty is refused."""

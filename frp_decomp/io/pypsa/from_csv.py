@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
+from unicodedata import normalize
 
 import numpy as np
 
@@ -91,6 +92,7 @@ class _Sheet:
     def __init__(self, path: Path, warnings: list[str]) -> None:
         guesses: list[str] = []
         self.path, self.text = path, read_text(path, guesses, limit=limits.TABLE_BYTES)
+        self.text = normalize("NFC", self.text)  # an accent has two encodings
         warnings += [guess for guess in guesses if guess not in warnings]
         if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', self.text):
             self.delimiter, self.text = stated[1], self.text[stated.end() :]
@@ -115,7 +117,7 @@ class _Sheet:
         for number, cells in self._rows:
             if len(cells) < width or any(cells[width:]):
                 self.fail(
-                    number, f"has {len(cells)} cells, but the header in the first has {width}"
+                    number, f"has {len(cells)} cells, but the first row, the header, has {width}"
                 )
             yield number, cells[:width]
 
@@ -154,7 +156,7 @@ def _static(path: Path, component: str, warnings: list[str]) -> Frame:
     for _, cells in sheet.rows():
         rows.append(cells)
         check_count(str(path), component, len(rows))
-    header = [title.lower() for title in sheet.header]
+    header = [title.lower().replace(" ", "_") for title in sheet.header]
     sheet.refuse_repeats(header)
     columns: dict[str, Sequence[str]] = {
         title: [row[index] for row in rows] for index, title in enumerate(header)
@@ -172,7 +174,12 @@ def _series(path: Path, snapshots: Frame, warnings: list[str], rows: range) -> d
         if (index := count - 1) not in rows:
             continue
         kept.append((number, cells))
-        if times and cells[0] not in (str(index), snapshots.names[index], times[index]):
+        if times and cells[0] not in (
+            str(index),
+            f"{index}.0",
+            snapshots.names[index],
+            times[index],
+        ):
             time = as_time(cells[0])
             if time is None or time != as_time(times[index]):
                 sheet.fail(number, f"is for {cells[0][:40]!r}, but that snapshot is {times[index]}")

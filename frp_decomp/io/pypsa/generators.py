@@ -51,7 +51,7 @@ class Fleet:
         if abs(sign := unit.number("sign", 1.0)) < 1e-12:
             unit.fail("sign", "must not be 0")
         price = unit.series("marginal_cost", 0.0) / sign
-        if _SHEDDING.fullmatch(_carrier(unit)) and sign > 0 and price.min() > 0:
+        if sheds_load(unit) and sign > 0 and price.min() > 0:
             # As a unit, it would hold all the FRP that is asked for, at no cost.
             self.shedding_prices.append(float(price.min()))
             unit.leave_out("sheds load, so left out; the lowest such cost is the balance penalty")
@@ -97,6 +97,10 @@ class Fleet:
             fields = {"Bus": unit.text("bus"), DEMAND: compact(width), REVENUE: compact(value)}
             name = free_name(name, "demand", self.flexible_loads)
             self.flexible_loads[name] = unit.translated(_NAMES, fields)
+
+
+def sheds_load(unit: Element) -> bool:
+    return bool(_SHEDDING.fullmatch(_carrier(unit)))
 
 
 def _carrier(unit: Element) -> str:
@@ -160,10 +164,6 @@ def _renewable(
 def _dispatchable(
     unit: Element, capacity: float, sign: float, low: Floats, high: Floats
 ) -> Translated:
-    if _kind(unit):
-        unit.note(
-            "its cost is not linear, so it is read as a thermal unit, without forecast errors"
-        )
     curves = cost_curves(unit, capacity, sign, low, high, np.zeros(len(low)))
     limits = operation.always_on(unit, abs(sign) * capacity, sign, low)
     return _thermal(unit, sign, high, curve_fields(curves) | limits)
@@ -176,6 +176,8 @@ def _committable(
         unit.fail("committable", "is not modelled for a generator that can consume power")
     if unit.number("p_nom_mod", 0.0) not in (0, capacity):
         unit.note("is committed as one unit, not in modules of p_nom_mod")
+    if unit.window.minutes < 60:
+        unit.note("is committed by the hour, not by the snapshot")
     fixed = unit.series("p_set", math.nan)
     is_off = (low > high + 1e-6) | ((fixed == 0) & (low > 0))
     for step in np.flatnonzero(is_off & (fixed > 0)):
@@ -193,6 +195,8 @@ def _committable(
 
 
 def _thermal(unit: Element, sign: float, high: Floats, fields: dict[str, Any]) -> Translated:
+    if _kind(unit):
+        unit.note("committable or not linear in cost, so a thermal unit, without forecast errors")
     if _budget(unit, sign, high) is not None:
         unit.note("e_sum_max is not used: a committable unit, or one with a curve, has no budget")
     return unit.translated(_NAMES, {"Bus": unit.text("bus"), **fields})

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from frp_decomp.io.pypsa.frames import Frame, Frames
 from frp_decomp.io.pypsa.from_csv import csv_frames
 from frp_decomp.io.pypsa.from_netcdf import netcdf_frames
 from frp_decomp.io.pypsa.from_object import Network, frames_of
-from frp_decomp.io.pypsa.generators import Fleet
+from frp_decomp.io.pypsa.generators import Fleet, sheds_load
 from frp_decomp.io.pypsa.package import Package
 from frp_decomp.io.pypsa.snapshots import choose_window
 from frp_decomp.io.pypsa.storage import read_storage_unit
@@ -70,17 +71,20 @@ class _Reader:
         self.all_buses = {bus.name: bus for bus in self.components["buses"]}
         self.buses = self._electric_buses()
         self.is_solved = bool((self.components["generators"].numbers("p_nom_opt") > 0).any())
-        self.has_other_supply = False
+        self.elsewhere: dict[str, list[Element]] = defaultdict(list)  # not on electric buses
 
     def content(self, ignore: Collection[str]) -> dict[str, Any]:
         loads = {bus: np.zeros(self.window.steps) for bus in self.buses}
         for load in self._attached("loads", "bus"):
+            if load.given("p_set") is None and not load.varies("p_set"):
+                load.note("has no p_set, so it is 0 MW")
             loads[load.text("bus")] -= load.number("sign", -1.0) * load.series("p_set", 0.0)
         fleet = Fleet(loads, self.is_solved)
         for unit in self._attached("generators", "bus"):
             fleet.add(unit)
         lines = self._lines()
         dc_lines, interfaces = self._links(lines)
+        self._refuse_fuelled_links()
         if all(unit.get("Type") == "Profiled" for unit in fleet.units.values()):
             raise InputError(
                 f"{self.components['generators'].frame.place}: none is committable or dispatchable "
@@ -124,14 +128,26 @@ class _Reader:
             if all(electric):
                 yield element
                 continue
-            self.has_other_supply |= kind == "generators"
-            if kind == "links" and electric[1] and self.has_other_supply:
-                element.fail(
-                    "bus0",
-                    "is not electric, so this link is a power plant whose fuel comes from another "
-                    "sector; make it a generator with the fuel in its marginal_cost",
-                )
             element.leave_out("on a bus that is not electric, so left out")
+            self.elsewhere[kind].append(element)
+
+    def _refuse_fuelled_links(self) -> None:
+        """Without the power plants that are written as links, the rest would mean nothing."""
+        leaving = defaultdict(list)
+        for link in self.elsewhere["links"]:
+            leaving[link.text("bus0")].append(link)
+        fuelled = [
+            unit.text("bus") for unit in self.elsewhere["generators"] if not sheds_load(unit)
+        ]
+        while fuelled:
+            for link in leaving.pop(fuelled.pop(), []):
+                if link.text("bus1") in self.buses:
+                    link.fail(
+                        "bus0",
+                        "is not electric, so this link is a power plant whose fuel comes from "
+                        "another sector; make it a generator with the fuel in its marginal_cost",
+                    )
+                fuelled.append(link.text("bus1"))
 
     def _parameters(self, fleet: Fleet) -> Translated:
         penalties = dict(DEFAULT_PENALTIES)

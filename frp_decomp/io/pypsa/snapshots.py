@@ -62,7 +62,7 @@ def choose_window(frame: Frame, date: datetime.date | None, warnings: list[str])
     minutes = round(minutes)
     _check_length(frame.place, len(rows), minutes, bool(times) and date is None)
     if date is not None and len(rows) * minutes != 24 * 60:
-        warnings.append(f"{frame.place}: cover only {len(rows) * minutes // 60} hours of {date}")
+        warnings.append(f"{frame.place}: cover {len(rows) * minutes // 60} hours of {date}")
     odd = [kind for kind, values in weights.items() if not np.allclose(values, minutes / 60, 1e-4)]
     if odd:
         furthest = max(weights[odd[0]], key=lambda weight: abs(weight - minutes / 60))

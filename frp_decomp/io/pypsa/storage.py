@@ -41,6 +41,7 @@ def read_storage_unit(unit: Element, capacity: float) -> Translated:
     if unit.flag("cyclic_state_of_charge"):
         initial = targets[-1] = _cyclic_level(unit, size, initial, targets[-1])
     else:
+        initial = size if size < initial <= size * (1 + 1e-6) else initial  # a solver's rounding
         losses = np.append(0.0, losses[1:])  # PyPSA takes none from a given initial level
     # Within an hour a case has one pair of limits, which hold at the end of every step.
     if window.minutes < 60 and not np.isnan(targets[:-1]).all():
