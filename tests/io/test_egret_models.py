@@ -271,7 +271,7 @@ REFUSED = [
     ({"generator__dear": {"p_cost": CUBIC}}, "the exponents must be 0, 1 or 2"),
     ({"generator__dear": {"p_cost": 30}}, "dear > p_cost: must be an object"),
     ({"generator__dear": {"startup_fuel": [[1, 5]]}}, "dear > fuel_cost: is missing"),
-    ({"generator__dear": {"startup_cost": [[1, 5], [2, 4]]}}, "startup_cost: must not fall"),
+    ({"generator__dear": {"startup_cost": [[2, 5], [1, 6]]}}, "the hours must rise"),
     ({"generator__dear": {"generator_type": "gas"}}, "must be thermal, renewable or virtual"),
     ({"load__town": {"p_load": series([1])}}, "has 1 values, but there are 2 time_keys"),
     ({"load__town": {"p_load": [1, 2]}}, "a list must stand in"),

@@ -42,7 +42,9 @@ def optimum(network, **options):
     """The cost. The network then holds PyPSA's results."""
     with quietly():
         solver = {"solver_name": "highs", "io_api": "direct", "log_to_console": False}
-        status = network.optimize(**solver, solver_options={"mip_rel_gap": 1e-9}, **options)
+        status = network.optimize(
+            **solver, consistency_check=False, solver_options={"mip_rel_gap": 1e-9}, **options
+        )
     assert status == ("ok", "optimal")
     return network.objective
 

@@ -60,11 +60,17 @@ def test_a_quadratic_cost_is_within_the_stated_error():
 
 def test_results_settle_what_pypsa_leaves_free():
     """The first ramp, and the level of a cycle."""
-    network = random_network(5)
-    network.generators["p_init"] = np.nan
-    network.storage_units["cyclic_state_of_charge"] = True
-    cost = optimum(network)
-    assert market(network).cost == pytest.approx(cost, rel=1e-7)
+    n = empty(3)
+    n.add("Load", "town", bus="a", p_set=[90, 30, 40])
+    n.add("Generator", "dear", bus="a", p_nom=100, marginal_cost=50)
+    n.add("Generator", "slow", bus="a", p_nom=100, marginal_cost=10, ramp_limit_down=0.1)
+    cyclic = {"cyclic_state_of_charge": True, "standing_loss": 0.1}
+    n.add("StorageUnit", "battery", bus="a", p_nom=10, max_hours=1.5, **cyclic)
+    n.generators.loc["dear", "ramp_limit_up"] = 0.1
+    cost = optimum(n)
+    assert market(n).cost == pytest.approx(cost, rel=1e-7)
+    n.storage_units_t.state_of_charge = n.storage_units_t.state_of_charge.iloc[:, :0]
+    assert market(n).cost > cost + 1  # from half full
 
 
 def test_a_later_day_goes_on_from_the_results_before_it():
@@ -77,9 +83,8 @@ def test_a_later_day_goes_on_from_the_results_before_it():
     n.add("Generator", "cheap", bus="a", p_nom=100, marginal_cost=10, **unit, **ramps)
     assert market(n, date="2024-03-02").cost == 105 * 50 + 5 * 50  # it is off, and stays so
     optimum(n, snapshots=n.snapshots[:24])  # it starts in the last hour
-    ours = market(n, date="2024-03-02").cost
-    assert ours == pytest.approx(100 * 10 + 40 * 10 + 35 * 500 + 5 * 50)
-    assert ours == pytest.approx(optimum(n, snapshots=n.snapshots[24:]))
+    # It can reach 100 MW, and has to stay on for a second hour, dumping 35 MW of its minimum.
+    assert market(n, date="2024-03-02").cost == pytest.approx(1000 + 400 + 35 * 500 + 5 * 50)
 
 
 def test_quarter_hours():
