@@ -62,7 +62,7 @@ def _(folder, state):
 
 
 @before(RunFolder, "save_market")
-def _(folder, method, market):
+def _(folder, method, market, constraint_price):
     step("market", method)
     if has_fault("disk"):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
