@@ -22,7 +22,7 @@ _SWITCH = ""  # the kind of an option that takes no value
 # The keywords of `load_case`, with their kind and help.
 CASE_OPTIONS = {
     "ignore": ("LIST", "Kinds of element to leave out, comma-separated."),
-    "date": ("YYYY-MM-DD", "The day to take from an RTS-GMLC folder or a longer table."),
+    "date": ("YYYY-MM-DD", "The day to take from a case or a table that has many."),
     "load_shape": ("FILE", "A table of hourly shares of a MATPOWER case's load."),
     "forecast_file": ("FILE", "A table that replaces the case's forecast."),
     "bid_file": ("FILE", "A table of the bid-in demand."),

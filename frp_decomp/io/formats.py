@@ -90,7 +90,9 @@ def read_case(
         return read
     if path.is_dir() and (tables := source_data(path)):
         if date is None:
-            raise OptionError("date", "is needed for an RTS-GMLC folder, as in 2020-07-06")
+            raise OptionError(
+                "date", "is needed for an RTS-GMLC or Prescient folder, as in 2020-07-06"
+            )
         return read_rts(path, tables, date, ignore)
     if path.is_dir():
         return read_scenario_folder(path, ignore)

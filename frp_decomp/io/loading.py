@@ -51,14 +51,15 @@ def load_case(
 ) -> Case:
     """Read a case and check it. Its warnings are logged.
 
-    The formats are UnitCommitment.jl, RTS-GMLC, MATPOWER and PGLib-UC.
+    The formats are UnitCommitment.jl, PyPSA, Egret, RTS-GMLC, Prescient, MATPOWER and PGLib-UC.
 
     Args:
-        case: A built-in name, a file, a folder, a `Case`, or a dictionary in one of the JSON
-            formats, which may hold NumPy arrays, tuples and pandas Series.
+        case: A built-in name, a file, a folder, a `Case`, a `pypsa.Network`, or a dictionary in
+            one of the JSON formats, which may hold NumPy arrays, tuples and pandas Series.
         ignore: The kinds of element to leave out: reserves, contingencies, storage,
             price-sensitive-loads or renewables.
-        date: The day to take from an RTS-GMLC folder, and from the tables of forecasts and bids.
+        date: The day to take from an RTS-GMLC or Prescient folder or a PyPSA network, and from the
+            tables of forecasts and bids.
         load_shape: A table of the load by hour, for a MATPOWER file.
         forecast_file: A table that replaces the forecast of loads and renewables.
         bid_file: A table that replaces the bid-in demand.
@@ -116,8 +117,8 @@ def load_case(
     if date is not None and not origin.takes_date and not tables.take_a_date:
         raise OptionError(
             "date",
-            f"is for an RTS-GMLC folder, which {origin.source} is not, or for a table of several "
-            "days, such as --forecast-file or --history-forecast",
+            f"is for an RTS-GMLC folder or a PyPSA network, which {origin.source} is not, or for a "
+            "table of several days, such as --forecast-file or --history-forecast",
         )
     day = None if date is None else _date(date)
     if load_shape is not None and not origin.takes_load_shape:

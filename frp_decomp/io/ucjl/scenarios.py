@@ -103,7 +103,8 @@ def _files(folder: Path) -> tuple[list[Path], list[str]]:
     paths = [path for path in entries if is_json[path]]
     if not paths:
         raise InputError(
-            f"{folder}: holds neither RTS-GMLC's SourceData/gen.csv nor scenario files (.json)"
+            f"{folder}: holds neither RTS-GMLC's or Prescient's gen.csv, nor PyPSA's buses.csv, nor "
+            "scenario files (.json)"
         )
     return paths, [path.name for path in entries if not is_json[path]]
 

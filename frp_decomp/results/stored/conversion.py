@@ -53,7 +53,7 @@ def _is_converted(path: Path) -> bool:
 
 def _losses(case: Case) -> Iterator[str]:
     if case.history is not None:
-        yield "does not hold the other days' series; --errors history needs the folder"
+        yield "does not hold the other days' series; --errors history needs the folder or the tables"
     if case._scenarios is not None:
         yield "holds the forecast, but not the scenarios; a run of the case stores those as .npz"
     if case.system.dc_lines:
