@@ -184,7 +184,9 @@ def simulate_real_time(
     grid, mean = Grid(case.system), mean_conditions(case, settings)
     with computing(settings) as world:
         shown = on_root_only(progress, world)
-        return simulate(grid, [day_ahead], realizations, mean, world, shown, PieceStore())[0]
+        [days] = simulate(grid, [day_ahead], realizations, mean, world, shown, PieceStore())
+    log_warnings(stage_warnings.of_days(case, "simulate_real_time", days))
+    return days
 
 
 def settle(case: CaseLike, day_ahead: DayAheadResult, real_time: RealTimeResult) -> Settlement:

@@ -15,6 +15,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from tests.elements import rows
+from tests.networks import angles
 from tests.program import BIG, Program, balance_penalty, in_hour, of_type, points, times
 
 
@@ -209,27 +210,4 @@ def _add_network(program, case, hour, series, injections, weight):
         least = min(in_hour(unit.get("Minimum power (MW)", 0), hour), most)
         output = program.column(weight * in_hour(unit["Cost ($/MW)"], hour), least, most)
         inflow[unit["Bus"]].append((output, 1))
-    for line in case.get("DC lines", {}).values():
-        flow = program.column(0, -line["Flow limit (MW)"], line["Flow limit (MW)"])
-        inflow[line["Source bus"]].append((flow, -1))
-        inflow[line["Target bus"]].append((flow, 1))
-    lines = case.get("Transmission lines", {})
-    _add_flows(program, lines.values(), "Normal", hour, inflow, load)
-    for outage in case.get("Contingencies", {}).values():
-        left = [line for name, line in lines.items() if name not in outage["Affected lines"]]
-        _add_flows(program, left, "Emergency", hour, inflow, load)
-
-
-def _add_flows(program, lines, rating, hour, injected, load):
-    inflow = {bus: list(terms) for bus, terms in injected.items()}
-    angle = {bus: program.column(lower=-math.inf) for bus in inflow}
-    program.row([(angle[list(angle)[-1]], 1)], 0, 0)
-    for line in lines:
-        source, target, b = line["Source bus"], line["Target bus"], line["Susceptance (S)"]
-        limit = in_hour(line.get(f"{rating} flow limit (MW)", math.inf), hour)
-        flow = program.column(0, -limit, limit)
-        program.row([(flow, -1), (angle[source], b), (angle[target], -b)], 0, 0)
-        inflow[source].append((flow, -1))
-        inflow[target].append((flow, 1))
-    for terms, demand in zip(inflow.values(), load, strict=True):
-        program.row(terms, demand, demand)
+    angles.add_lines(program, case, hour, inflow, load, weight)

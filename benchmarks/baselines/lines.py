@@ -6,7 +6,8 @@ import numpy as np
 from benchmarks.dispatching import dispatches
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.grid.network import loaded_beyond
+from frp_decomp.grid.fleet import hour_of
+from frp_decomp.grid.flow_limits import FlowLimits
 from frp_decomp.settings import Settings
 from frp_decomp.suc.algorithms.extensive import extensive_form
 from frp_decomp.uncertainty.profile import hourly_mean
@@ -27,8 +28,8 @@ def screen_lines(grid: Grid, conditions: Floats, settings: Settings) -> Bools:
     problem = extensive_form(grid, mean[None], np.ones(1), settings)
     is_on = problem.counts.commitment(problem.repair(problem.relax().values, _QUICK_GAP).values)
     days = dispatches(grid, is_on, conditions)
-    limit = grid.by_interval(grid.network.limit, conditions.shape[2])
-    screened = np.array([loaded_beyond(day.flow, limit, _WATCHED_LOADING) for day in days])
+    limits = FlowLimits(grid.network, hour_of(conditions.shape[2], grid.hours))
+    screened = np.array([limits.loaded(day.flow, _WATCHED_LOADING) for day in days])
     # These solves fixed the thread pool, and HiGHS refuses to run with another `threads`.
     highspy.Highs.resetGlobalScheduler(True)
     return screened

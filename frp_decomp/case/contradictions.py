@@ -5,11 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from frp_decomp.case.records import Storage, System, ThermalUnit
-from frp_decomp.grid.network import shift_factors
+from frp_decomp.case.network_checks import network_conflict as network_conflict
+from frp_decomp.case.records import Storage, ThermalUnit
 from frp_decomp.grid.storage import level_conflict
-
-_LEAST_DETOUR = 1e-6  # outage factors divide by it, and shift factors are only good to 2e-9
 
 
 def convex_hull(power: list[float], cost: list[float]) -> tuple[list[float], list[float]]:
@@ -127,66 +125,4 @@ def unreachable_minimum(unit: Storage) -> str | None:
                 f"can hold at most {level:g} MWh after hour {hour + 1}, below its minimum of "
                 f"{minimum:g}; what it lacks costs the power balance penalty"
             )
-    return None
-
-
-def bridges(system: System) -> set[str]:
-    """The lines of a connected network whose loss splits it: those that lie on no loop."""
-    neighbours: dict[str, list[tuple[str, str]]] = {bus: [] for bus in system.buses}
-    for line in system.lines:
-        neighbours[line.source].append((line.target, line.name))
-        neighbours[line.target].append((line.source, line.name))
-    order, depth, parent = [system.buses[0]], {system.buses[0]: 0}, {}
-    for bus in order:
-        for other, name in neighbours[bus]:
-            if other not in depth:
-                depth[other], parent[other] = depth[bus] + 1, (bus, name)
-                order.append(other)
-    tree = {name for _, name in parent.values()}
-    on_a_loop = set()
-    for line in system.lines:
-        one, other = line.source, line.target
-        while one != other and line.name not in tree:
-            if depth[one] < depth[other]:
-                one, other = other, one
-            one, name = parent[one]
-            on_a_loop.add(name)
-    return tree - on_a_loop
-
-
-def without_outage_factors(system: System) -> set[str]:
-    """The lines that carry (almost) exactly all of a transfer between their own ends."""
-    position = {bus: index for index, bus in enumerate(system.buses)}
-    return {
-        line.name
-        for line, factors in zip(system.lines, shift_factors(system), strict=True)
-        if abs(1 - factors[position[line.source]] + factors[position[line.target]]) < _LEAST_DETOUR
-    }
-
-
-def network_conflict(system: System) -> str | None:
-    """Why the network has no DC power flow, if so."""
-    neighbours: dict[str, list[str]] = {bus: [] for bus in system.buses}
-    for line in system.lines:
-        neighbours[line.source].append(line.target)
-        neighbours[line.target].append(line.source)
-    islands: list[set[str]] = []
-    for bus in system.buses:
-        if not any(bus in island for island in islands):
-            island, frontier = {bus}, [bus]
-            while frontier:
-                found = set(neighbours[frontier.pop()]) - island
-                island |= found
-                frontier += found
-            islands.append(island)
-    if len(islands) > 1:
-        main = max(islands, key=len)
-        apart = [repr(bus) for bus in system.buses if bus not in main]
-        more = f" and {len(apart) - 10} more" if len(apart) > 10 else ""
-        names = ", ".join(apart[:10]) + more
-        return f"an island: no AC line joins {names} to the rest of the system"
-    try:
-        shift_factors(system)
-    except np.linalg.LinAlgError:
-        return "the susceptances cancel out, so that the flows are not determined"
     return None

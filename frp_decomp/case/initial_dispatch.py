@@ -6,10 +6,12 @@ from typing import Any
 import highspy
 import numpy as np
 
-from frp_decomp._highs import new_highs, thread_pool
+from frp_decomp._arrays import Bools, Ints
+from frp_decomp._highs import new_highs
+from frp_decomp.case.limited_lp import LimitedLP
 from frp_decomp.case.records import Case, System
-from frp_decomp.errors import SolverError
-from frp_decomp.grid.network import Network, loaded_beyond
+from frp_decomp.grid.network import Network
+from frp_decomp.grid.topology import ends_of
 
 
 def within_line_limits(case: Case, on: list[bool], spare: list[bool]) -> list[float]:
@@ -35,14 +37,15 @@ def within_line_limits(case: Case, on: list[bool], spare: list[bool]) -> list[fl
         parts.append([inject(unit.bus, *block) for block in blocks])
     for j, plant in enumerate(system.renewables):
         inject(plant.bus, case.renewable_minimum[j, 0], case.availability[j, 0], plant.costs[0])
-    flows = _add_flows(highs, system, inflow)
+    network, is_hard = Network(system), np.ones(len(system.lines), dtype=bool)
+    if network.has_soft_limits:
+        is_hard = np.isinf(network.penalty[: len(is_hard), 0])
+    flows = _add_flows(highs, system, inflow, is_hard), _add_dc_flows(highs, system, inflow)
     for bus, load in zip(system.buses, case.load[:, 0].tolist(), strict=True):
         inject(bus, 0, max(load, 0), penalty)
         inject(bus, -math.inf, 0, -penalty)
         highs.addConstr(highs.qsum(inflow[bus]) == load)
-    values = _solve(highs, case.source)
-    if system.contingencies:
-        values = _survive_outages(highs, case, flows, values)
+    values = _solve(highs, case, network, is_hard, flows)
     powers = [round(sum(values[part.index] for part in own), 3) for own in parts]
     return [
         min(max(power, unit.curves[0].power[0] * state), unit.curves[0].power[-1])
@@ -50,55 +53,53 @@ def within_line_limits(case: Case, on: list[bool], spare: list[bool]) -> list[fl
     ]
 
 
-def _solve(highs: highspy.Highs, source: str) -> list[float]:
-    with thread_pool(1):
-        highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(f"{source}: no initial dispatch was found; give initial conditions")
-    return highs.getSolution().col_value
-
-
-def _survive_outages(
-    highs: highspy.Highs, case: Case, flows: list[int], values: list[float]
+def _solve(
+    highs: highspy.Highs, case: Case, network: Network, is_hard: Bools, flows: tuple[Ints, Ints]
 ) -> list[float]:
-    """Solve again, with each emergency limit that the solution passes after an outage."""
-    network, position = Network(case.system), {bus: n for n, bus in enumerate(case.bus_names)}
-    sources = [position[line.source] for line in case.system.lines]
-    targets = [position[line.target] for line in case.system.lines]
-    columns, limit = np.array(flows, dtype=np.int32), network.limit[:, :1]
-    waiting = network.rows[:, 1:] >= 0
-    while True:
-        injection = np.zeros((len(position), 1))
-        np.add.at(injection[:, 0], sources, np.take(values, columns))
-        np.subtract.at(injection[:, 0], targets, np.take(values, columns))
-        flow = network.factors @ injection
-        rows = np.flatnonzero(
-            network.most_loaded(waiting & loaded_beyond(flow, limit), flow, limit)
-        )
-        if not len(rows):
-            return values
-        for row in rows:
-            factors = network.factors[row, sources] - network.factors[row, targets]
-            highs.addRow(-limit[row, 0], limit[row, 0], len(columns), columns, factors)
-        waiting[rows] = False
-        values = _solve(highs, case.source)
+    """`flows` are the columns of the (AC, DC) lines. Their bounds keep the hard normal limits."""
+    (source, target), (of_ac, of_dc) = ends_of(case.system, case.system.lines).T, flows
+    pattern, line = np.zeros((len(case.bus_names), len(of_ac))), np.arange(len(of_ac))
+    pattern[source, line], pattern[target, line] = 1, -1
+    element, out = network.rows.T
+    is_kept = (element < 0) | ((out < 0) & np.isin(element, np.flatnonzero(is_hard)))
+    lp = LimitedLP(highs, network, 0, (of_ac, pattern), of_dc)
+    failure = f"{case.source}: no initial dispatch was found; give initial conditions"
+    values: list[float] = lp.solve(~is_kept[:, None], network.penalty[:, 0], failure).tolist()
+    return values
 
 
-def _add_flows(highs: highspy.Highs, system: System, inflow: dict[str, list[Any]]) -> list[int]:
+def _add_flows(
+    highs: highspy.Highs, system: System, inflow: dict[str, list[Any]], is_hard: Bools
+) -> Ints:
     """Returns the column of each AC line's flow."""
 
-    def connect(source: str, target: str, limit: float) -> Any:
-        flow = highs.addVariable(-limit, limit)
-        inflow[source].append(-flow)
-        inflow[target].append(flow)
-        return flow
+    def free_at_each_bus() -> dict[str, Any]:
+        return {bus: highs.addVariable(-math.inf, math.inf) for bus in system.buses}
 
-    angle = {bus: highs.addVariable(-math.inf, math.inf) for bus in system.buses}
-    columns = []
-    for line in system.lines:
-        flow = connect(line.source, line.target, line.limits[0])
-        highs.addConstr(flow == line.susceptance * (angle[line.source] - angle[line.target]))
+    angle, columns = free_at_each_bus(), []  # in radians times the base power
+    # Ties in a loop share their flow as lines of equal reactance do, by angles of their own.
+    of_ties = free_at_each_bus() if any(math.isinf(x.susceptance) for x in system.lines) else {}
+    for line, hard in zip(system.lines, is_hard, strict=True):
+        limit = line.limits[0] if hard else math.inf
+        flow = highs.addVariable(-limit, limit)
+        inflow[line.source].append(-flow)
+        inflow[line.target].append(flow)
+        drop = angle[line.source] - angle[line.target] - system.base_power * line.phase_shift
+        if math.isinf(line.susceptance):
+            highs.addConstr(drop == 0)
+            highs.addConstr(flow == of_ties[line.source] - of_ties[line.target])
+        else:
+            highs.addConstr(flow == line.susceptance * drop)
         columns.append(flow.index)
-    for link in system.dc_lines:
-        connect(link.source, link.target, link.limits[0])
-    return columns
+    return np.array(columns, dtype=np.int64)
+
+
+def _add_dc_flows(highs: highspy.Highs, system: System, inflow: dict[str, list[Any]]) -> Ints:
+    """Returns the column of each DC line's flow."""
+    columns = []
+    for line in system.dc_lines:
+        flow = highs.addVariable(-line.reverse_limits[0], line.limits[0], line.cost)
+        inflow[line.source].append(-flow)
+        inflow[line.target].append(line.efficiency * flow)
+        columns.append(flow.index)
+    return np.array(columns, dtype=np.int64)

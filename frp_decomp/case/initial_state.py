@@ -8,10 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from frp_decomp._arrays import Bools
 from frp_decomp.case.contradictions import unit_conflicts
 from frp_decomp.case.records import Case, ThermalUnit
+from frp_decomp.grid.flow_limits import FlowLimits
 from frp_decomp.grid.injectors import Injectors
-from frp_decomp.grid.network import Network, loaded_beyond
+from frp_decomp.grid.network import Network
+from frp_decomp.grid.topology import islands
 
 _MARGIN = 1.1
 _TOLERATED_LOADING = 1.1  # the first interval's ramps can mend that much
@@ -42,9 +45,11 @@ def with_initial_conditions(case: Case) -> Case:
     units = case.system.units
     if not any(map(lacks_initial_conditions, units)):
         return case
-    on = _commitment(case)
+    island = islands(case.system)
+    by_island = [_commitment(case, island == number) for number in range(island.max() + 1)]
+    on = np.any(by_island, axis=0).tolist()
     powers = _dispatch(case, on)
-    if _overloads_a_line(case, powers):
+    if island.any() or _overloads_a_line(case, powers):
         from frp_decomp.case.initial_dispatch import within_line_limits
 
         spare = [not on[g] and _known_state(unit) is None for g, unit in enumerate(units)]
@@ -82,15 +87,19 @@ def _without_conflict(unit: ThermalUnit, on: bool, power: float) -> ThermalUnit:
     return next((state for state in states if not any(unit_conflicts(state))), at_rest(unit))
 
 
-def _commitment(case: Case) -> list[bool]:
-    net_load = case.load.sum(axis=0) - case.availability.sum(axis=0)
+def _commitment(case: Case, island: Bools) -> list[bool]:
+    """[unit]: those of the `island` [bus] that run for its own load."""
+    buses = {bus for bus, inside in zip(case.bus_names, island, strict=True) if inside}
+    plants = np.array([plant.bus in buses for plant in case.system.renewables], dtype=bool)
+    net_load = case.load[island].sum(axis=0) - case.availability[plants].sum(axis=0)
     wanted = _MARGIN * max(net_load[0], net_load.mean())
-    room = case.load[:, 0].sum() - case.renewable_minimum[:, 0].sum()
+    room = case.load[island, 0].sum() - case.renewable_minimum[plants, 0].sum()
+    own = [g for g, unit in enumerate(case.system.units) if unit.bus in buses]
     known = [_known_state(unit) for unit in case.system.units]
     curves = [unit.curves[0] for unit in case.system.units]
     at_full_load = [c.cost[-1] / c.power[-1] if c.power[-1] else math.inf for c in curves]
     on = [False] * len(curves)
-    for g in sorted(range(len(curves)), key=lambda g: (not known[g], at_full_load[g])):
+    for g in sorted(own, key=lambda g: (not known[g], at_full_load[g])):
         low, high = curves[g].power[0], curves[g].power[-1]
         idles_free = low == curves[g].cost[0] == 0
         if known[g] or (known[g] is None and (idles_free or (wanted > 0 and low <= room))):
@@ -120,5 +129,6 @@ def _overloads_a_line(case: Case, powers: list[float]) -> bool:
     injection = Injectors(system).pattern[:, : len(most)] @ (least + used * (most - least)) - load
     np.add.at(injection, [system.buses.index(unit.bus) for unit in system.units], powers)
     network = Network(system)
-    flow = network.factors @ injection
-    return bool(loaded_beyond(flow, network.limit[:, 0], _TOLERATED_LOADING).any())
+    limits = FlowLimits(network, np.zeros(1, dtype=np.int64))
+    flow = network.factors @ injection[:, None] + limits.offset
+    return bool(limits.loaded(flow, _TOLERATED_LOADING).any())

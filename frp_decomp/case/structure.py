@@ -121,6 +121,11 @@ def _check_names(system: System) -> None:
     others = ("lines", "dc_lines", "contingencies", "reserves", "storage", "price_sensitive_loads")
     for kind in (*others, "interfaces"):
         _refuse_repeats(f"system.{kind}", (element.name for element in getattr(system, kind)))
+    for interface in system.interfaces:
+        where = f"system.interfaces[{interface.name!r}]"
+        _refuse_repeats(f"{where}.lines", interface.lines)
+        if len(interface.weights) != len(interface.lines):
+            _fail(where, f"has {len(interface.lines)} lines and {len(interface.weights)} weights")
     thermal = {unit.name for unit in system.units}
     for reserve in system.reserves:
         for name in reserve.units:

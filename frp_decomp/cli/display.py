@@ -11,7 +11,7 @@ from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.progress import Iteration, Progress, relative_gap
 
 if TYPE_CHECKING:
-    from frp_decomp.case.records import Case
+    from frp_decomp.case.records import Case, System
     from frp_decomp.results.stored.inputs import Inputs
 
 _BAR_WIDTH = 30
@@ -34,6 +34,9 @@ _TOTALS = {
 _ELEMENT_TOTALS = {
     "day_ahead_shed_mwh": ("day-ahead", "shed MWh", "{:,.2f}"),
     "day_ahead_surplus_mwh": ("day-ahead", "surplus MWh", "{:,.2f}"),
+    "day_ahead_overload_mwh": ("day-ahead", "overload MWh", "{:,.2f}"),
+    "overload_mwh": ("overload", "MWh", "{:,.2f}"),
+    "dc_line_cost": ("DC line", "cost $", "{:,.0f}"),
     "curtailed_mwh": ("curtailed", "MWh", "{:,.2f}"),
     "total_reserve_payment": ("reserve", "payment $", "{:,.0f}"),
     "reserve_shortfall_mwh": ("reserve", "short MWh", "{:,.2f}"),
@@ -190,7 +193,9 @@ def inputs(study: "Inputs") -> None:
     case, settings = study.case, study.settings
     print(f"{case.source}: {_size_text(case)}")
     elements = {name: size(case)[key] for key, name in _OPTIONAL_ELEMENTS.items()}
+    elements |= _network_elements(case.system)
     also = [f"{n} {name.removesuffix('s' * (n == 1))}" for name, n in elements.items() if n]
+    also += ["soft line limits"] * case.system.soft_lines
     if also := also + ["a given FRP requirement"] * (case.given_frp is not None):
         print(f"With {', '.join(also)}")
     print(f"Peak load {peak_load(case):,.1f} MW, thermal capacity {thermal_capacity(case):,.1f} MW")
@@ -198,6 +203,18 @@ def inputs(study: "Inputs") -> None:
         f"{settings.scenarios} scenarios and {settings.realizations} realizations, "
         f"in intervals of {60 // settings.intervals_per_hour} minutes"
     )
+
+
+def _network_elements(system: "System") -> dict[str, int]:
+    from frp_decomp.grid.topology import islands
+
+    count = int(islands(system).max()) + 1
+    return {
+        "islands": count * (count > 1),
+        "phase shifters": sum(bool(line.phase_shift) for line in system.lines),
+        "ties": sum(math.isinf(line.susceptance) for line in system.lines),
+        "interfaces": len(system.interfaces),
+    }
 
 
 def built_in_cases(cases: Sequence[tuple["Case", str]]) -> None:

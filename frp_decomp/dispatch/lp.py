@@ -20,7 +20,7 @@ from frp_decomp.dispatch.sparse import add_columns, compressed, pairs
 from frp_decomp.dispatch.storage import StorageBlock
 from frp_decomp.dispatch.thermal import ThermalBlock
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.grid.flow_limits import NEARLY_LOADED, FlowLimits
+from frp_decomp.grid.flow_limits import NEARLY_LOADED, FlowLimits, Sides
 from frp_decomp.ties.optimum import solve
 
 TOLERANCE = 1e-7
@@ -94,8 +94,13 @@ class DispatchLP:
         self._least, self._most = np.zeros((2, 0))
         self._has_slacks = np.zeros(len(window), dtype=bool)
         self._shed_columns = self._slack_columns = self._elastic_columns = none
-        balance = np.zeros(len(window), dtype=np.int64)
-        self._monitor(balance, np.arange(len(window)), *np.zeros((2, len(window))))
+        self._overload_columns = np.full(self._limits.penalty.shape, -1)  # −1 until it is needed
+        system = np.full(len(window), -1)  # its balance comes before the network's first row
+        self._monitor(Sides(system, np.arange(len(window)), *np.zeros((3, len(window)))))
+        if len(grid.network.balances):
+            islands = np.zeros((grid.network.size, len(window)), dtype=bool)
+            islands[grid.network.balances] = True
+            self._watch(islands)
 
     def copy(self) -> Self:
         """An LP that starts from this one's basis, whatever other copies have solved."""
@@ -107,18 +112,23 @@ class DispatchLP:
 
     def watch(self, solved: Dispatch, loading: float) -> bool:
         """Add the line rows that were loaded beyond that share of their limit, ahead of need."""
-        loaded = self._unwatched(self._limits.loaded(solved.flow, loading))
+        loaded = self._unwatched(self._limits_at(solved.flow).loaded(solved.flow, loading))
         return self._watch(self._limits.tightest(loaded, solved.flow))
+
+    def _limits_at(self, flow: Floats) -> FlowLimits:
+        """With the overloads that the LP pays for at that `flow`."""
+        if not self._grid.network.has_soft_limits:
+            return self._limits
+        return self._limits.widened(flow, ~self._unwatched(np.ones(flow.shape, dtype=bool)))
 
     def _unwatched(self, rows: Bools) -> Bools:
         rows[self._row[self._row > 0] - 1, self._row_interval[self._row > 0]] = False
         return rows
 
     def _watch(self, rows: Bools) -> bool:
-        row, interval = np.nonzero(rows)
-        if len(row):
-            self._monitor(row + 1, interval, *self._limits.bounds(row, interval))
-        return len(row) > 0
+        if is_new := bool(rows.any()):
+            self._monitor(self._limits.sides(rows))
+        return is_new
 
     def solve(
         self, conditions: Floats, initial_extra: Floats, initial_level: Floats | None = None
@@ -162,13 +172,13 @@ class DispatchLP:
         return self._add_slacks(needed) | self._watch_overloads(dispatch)
 
     def _watch_overloads(self, dispatch: Dispatch) -> bool:
-        overloaded = self._limits.broken(dispatch.flow).any()
+        overloaded = self._limits_at(dispatch.flow).broken(dispatch.flow).any()
         return bool(overloaded and self.watch(dispatch, NEARLY_LOADED.in_dispatch))
 
     def _row_prices(self, duals: Floats) -> tuple[Floats, Floats]:
         """(on each row of `_factors`, at each bus), by interval."""
         row_price = np.zeros((len(self._factors), self._intervals))
-        row_price[self._row, self._row_interval] = duals[self._first_row :]
+        np.add.at(row_price, (self._row, self._row_interval), duals[self._first_row :])
         priced = row_price.any(axis=1)
         return row_price, self._factors[priced].T @ row_price[priced]
 
@@ -193,6 +203,7 @@ class DispatchLP:
         np.add.at(slack, (self._site[used], self._interval[used]), self._sign[used] * values[used])
         flow = self._factors[1:] @ (supply + slack - net_load)
         flow += self._limits.offset
+        self._grid.network.add_dc_flows(flow, injection[self._grid.injectors.at["dc_lines"]])
         row_price, price = self._row_prices(duals)
         return Dispatch(
             cost=objective / self._per_hour,
@@ -201,24 +212,30 @@ class DispatchLP:
             injection=injection,
             slack=slack,
             flow=flow,
+            overload=self._limits.overload(flow),
             price=price,
             line_price=row_price[1:],
             ramp_price=thermal.ramp_price(duals[: len(thermal.row_lower)]),
             **{k: v for block in self._blocks for k, v in block.read(values, duals).items()},
         )
 
-    def _monitor(self, row: Ints, interval: Ints, least: Floats, most: Floats) -> None:
+    def _monitor(self, sides: Sides) -> None:
         """Add rows (21) or (22). `_set_load` shifts their `least` and `most` by the load's flow."""
-        injecting = np.flatnonzero(self._sign)
+        row, interval, injecting = sides.row + 1, sides.interval, np.flatnonzero(self._sign)
         new, column = pairs(interval, self._interval[injecting])
         column = injecting[column]
         entries = self._grid.site_factors[row[new], self._site[column]] * self._sign[column]
+        if len(soft := np.flatnonzero(sides.relief)):
+            at = np.searchsorted(new, soft)
+            column = np.insert(column, at, self._overloads(sides.row[soft], interval[soft]))
+            new, entries = np.insert(new, at, soft), np.insert(entries, at, sides.relief[soft])
         first = self._highs.getNumRow()
         matrix = compressed(entries, new, column, len(row))
         self._highs.addRows(len(row), np.zeros(len(row)), np.zeros(len(row)), *matrix)
         self._row = np.append(self._row, row)
         self._row_interval = np.append(self._row_interval, interval)
-        self._least, self._most = np.append(self._least, least), np.append(self._most, most)
+        self._least = np.append(self._least, sides.least)
+        self._most = np.append(self._most, sides.most)
 
         elastic = np.repeat(np.flatnonzero(~self._has_slacks[interval]), 2)
         count = len(elastic)
@@ -231,6 +248,17 @@ class DispatchLP:
         )
         self._elastic_columns = np.append(self._elastic_columns, columns)
         self._register(np.zeros(count, dtype=np.int64), interval[elastic], np.zeros(count))
+
+    def _overloads(self, row: Ints, interval: Ints) -> Ints:
+        """The columns that relieve those soft network rows, which are made on first sight."""
+        columns, at = self._overload_columns.copy(), (self._grid.network.rows[row, 0], interval)
+        new = np.zeros(columns.shape, dtype=bool)
+        new[at] = columns[at] < 0
+        cost = self._limits.penalty[new]
+        columns[new] = add_columns(self._highs, cost, np.full(len(cost), np.inf))
+        self._register(np.zeros(len(cost), dtype=np.int64), np.nonzero(new)[1], np.zeros(len(cost)))
+        self._overload_columns = columns
+        return columns[at]
 
     def _add_slacks(self, needed: Bools) -> bool:
         """Put shed and surplus in place of those intervals' elastic columns; say if any is new."""

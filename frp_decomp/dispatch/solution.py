@@ -24,6 +24,7 @@ class Dispatch:
     price: Floats  # [bus, interval], $/MWh; may pass the penalty, unlike the LMP
     line_price: Floats  # [network row, interval], $/MWh; negative at an upper limit
     ramp_price: Floats  # [unit, interval], $/MWh
+    overload: Floats = field(default_factory=_none)  # [AC line then interface, interval], MW
     reserve: Floats = field(default_factory=_none)  # [reserve, unit, interval], MW
     reserve_price: Floats = field(default_factory=_none)  # [reserve, interval], $/MWh
     shared_ramp_price: Floats = field(default_factory=_none)  # [direction, unit, interval], $/MWh

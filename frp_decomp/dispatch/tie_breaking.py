@@ -65,7 +65,7 @@ class TieBreakingLP(DispatchLP):
             dispatch = self._read(optimum.objective, values, duals, net_load)
             if self._complete(dispatch, values, self._penalty - TOLERANCE):
                 continue
-            full = self._limits.reached(dispatch.flow) & with_full_lines
+            full = self._limits_at(dispatch.flow).reached(dispatch.flow) & with_full_lines
             if not self._watch(self._unwatched(full)):
                 return dispatch, optimum
 
@@ -95,6 +95,8 @@ class TieBreakingLP(DispatchLP):
         weights[self._shortfall_columns] = preferences.reserve_shortfall.ravel()
         weights[slack] = preferences.surplus[self._interval[slack]]
         weights[shed] = preferences.shed[self._site[shed], self._interval[shed]]
+        soft = np.nonzero(self._overload_columns >= 0)
+        weights[self._overload_columns[soft]] = preferences.overload[soft]
         return weights
 
     def _prices(self, margins: Margins) -> tuple[Floats, Floats]:
@@ -103,8 +105,9 @@ class TieBreakingLP(DispatchLP):
         row_price = np.zeros((len(self._factors), self._per_hour))
         for t in range(self._per_hour):
             own = np.flatnonzero(self._row_interval == t)
-            lmp[:, t], row_price[self._row[own], t] = margins.costs(
-                self._first_row + own, self._factors[self._row[own]], self._penalty[t]
+            rows = self._row[own]
+            lmp[:, t], row_price[rows, t] = margins.costs(
+                self._first_row + own, self._factors[rows], self._penalty[t], limit=rows
             )
         return lmp, row_price[1:]
 

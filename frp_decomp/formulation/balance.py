@@ -17,6 +17,7 @@ class Balance:
 
     It gives the block its `injection[injector, interval]`, and two slacks at every bus: `shed`, up
     to its positive net load, and `surplus`. A network row joins the model once it is *monitored*.
+    Lines and interfaces with soft limits have an `overload[element, interval]`.
     """
 
     def __init__(self, block: pyo.Block, grid: Grid, conditions: Floats) -> None:
@@ -36,19 +37,27 @@ class Balance:
         net_load, index = self.net_load, (range(grid.buses), self.intervals)
         block.shed = pyo.Var(*index, bounds=lambda _, n, t: (0, max(net_load[n, t], 0)))
         block.surplus = pyo.Var(*index, bounds=(0, None))
+        self._soft = [np.flatnonzero(np.isfinite(own)).tolist() for own in self._limits.penalty.T]
+        soft = [(element, t) for t in self.intervals for element in self._soft[t]]
+        block.overload = pyo.Var(soft, bounds=(0, None))
         rows, everywhere = block.model().rows, np.ones(grid.buses)
         self.balance_rows = [
             rows.add(self._weighted_injection(everywhere, t) == float(net_load[:, t].sum()))
             for t in self.intervals
         ]
         self.limit_rows: list[tuple[int, int, Any]] = []  # (network row, interval, constraint)
+        islands = np.zeros_like(self.monitored)
+        islands[grid.network.balances] = True
+        self.monitor(islands)
 
     def cost(self, t: int) -> Any:
-        """The cost rate of the injectors and the slacks, $/h."""
+        """The cost rate of the injectors, the slacks and the overloads, $/h."""
         h = t // self.per_hour
         prices = enumerate(self.grid.injectors.cost[:, h].tolist())
         injecting = pyo.quicksum(price * self.block.injection[j, t] for j, price in prices if price)
-        return injecting + float(self.grid.balance_penalty[h]) * self._total_slack(t)
+        penalty, overload = self._limits.penalty[:, t].tolist(), self.block.overload
+        overloads = pyo.quicksum(penalty[e] * overload[e, t] for e in self._soft[t])
+        return injecting + float(self.grid.balance_penalty[h]) * self._total_slack(t) + overloads
 
     def output(self, read: Reader = values_of) -> Floats:
         """Of the solved model: [unit, interval], MW."""
@@ -66,23 +75,31 @@ class Balance:
         """Add the limits marked in [network row, interval]; say whether any was new."""
         new = rows & ~self.monitored
         self.monitored |= new
-        for row, t in np.argwhere(new).tolist():
-            self._add_limit(row, t)
+        for side in zip(*(part.tolist() for part in self._limits.sides(new)), strict=True):
+            self._add_limit(*side)
         return bool(new.any())
 
     def monitor_overloads(self, read: Reader = values_of) -> bool:
         """Add the limits that the solution breaks; say whether there were any."""
         flow = self._flow(read)
-        if not (self._limits.broken(flow) & ~self.monitored).any():
+        limits = self._limits.widened(flow, self.monitored)
+        if not (limits.broken(flow) & ~self.monitored).any():
             return False
-        loaded = self._limits.loaded(flow, NEARLY_LOADED.in_commitment) & ~self.monitored
-        return self.monitor(self._limits.tightest(loaded, flow))
+        loaded = limits.loaded(flow, NEARLY_LOADED.in_commitment) & ~self.monitored
+        return self.monitor(limits.tightest(loaded, flow))
+
+    def overload(self) -> Floats:
+        """Of the solved model: [element, interval], MW beyond its soft limits."""
+        if not self.grid.network.has_soft_limits:
+            return np.zeros(self._limits.penalty.shape)
+        return self._limits.overload(self._flow())
 
     def _flow(self, read: Reader = values_of) -> Floats:
-        grid = self.grid
-        supply = grid.by_bus(self.output(read)) + grid.injectors.pattern @ self.injection(read)
+        grid, output, injection = self.grid, self.output(read), self.injection(read)
+        supply = grid.by_bus(output) + grid.injectors.pattern @ injection
         flow = grid.network.factors @ (supply + self.slack(read)) - self._load_flow
         flow += self._limits.offset
+        grid.network.add_dc_flows(flow, injection[grid.injectors.at["dc_lines"]])
         return flow
 
     def _weighted_output(self, factors: Floats, t: int) -> Any:
@@ -109,7 +126,8 @@ class Balance:
 
     def monitor_full_lines(self, read: Reader) -> bool:
         """Add the limits that the solution reaches; say whether any was new."""
-        return self.monitor(self._limits.reached(self._flow(read)))
+        flow = self._flow(read)
+        return self.monitor(self._limits.widened(flow, self.monitored).reached(flow))
 
     def load_rows(self, t: int) -> tuple[list[Any], Ints]:
         """(The constraints that hold an interval's load, their rows in `Grid.site_factors`)."""
@@ -126,8 +144,12 @@ class Balance:
         )
         return self._weighted_output(factors, t) + slacks
 
-    def _add_limit(self, row: int, t: int) -> None:
-        flow = self._weighted_injection(self.grid.network.factors[row], t)
-        least, most = (float(self._load_flow[row, t] + mw) for mw in self._limits.bounds(row, t))
-        constraint = self.block.model().rows.add((least, flow, most))
+    def _add_limit(self, row: int, t: int, least: float, most: float, relief: float) -> None:
+        network, load_flow = self.grid.network, float(self._load_flow[row, t])
+        flow = self._weighted_injection(network.factors[row], t)
+        for j, weight in zip(self.grid.weighed_injectors, network.dc_weights[row], strict=True):
+            flow += float(weight) * self.block.injection[int(j), t]
+        if relief:
+            flow += relief * self.block.overload[int(network.rows[row, 0]), t]
+        constraint = self.block.model().rows.add((load_flow + least, flow, load_flow + most))
         self.limit_rows.append((row, t, constraint))

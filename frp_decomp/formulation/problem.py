@@ -34,6 +34,7 @@ class Problem(LazyModel):
         statuses = Statuses(matrix.table(model.is_on, units), matrix.table(model.switch_on, units))
         for balance in balances:  # a variable that is in no row yet needs its column too
             matrix.columns(list(balance.block.injection.values()))
+            matrix.columns(list(balance.block.overload.values()))
         self.counts = Counts(self.lp, classes, statuses, matrix.columns(list(model.modes.values())))
 
     def add_broken_rows(self, values: Floats) -> bool:

@@ -11,7 +11,8 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.records import System, ThermalUnit
 from frp_decomp.grid.fleet import Fleet, hour_of
 from frp_decomp.grid.injectors import Injectors
-from frp_decomp.grid.network import Network, NetworkRows
+from frp_decomp.grid.network import Network
+from frp_decomp.grid.network_rows import NetworkRows
 from frp_decomp.grid.reserves import Reserves
 from frp_decomp.grid.state import State
 from frp_decomp.grid.storage import StorageFleet
@@ -31,6 +32,8 @@ class Grid:
         self.injectors = Injectors(system)
         self.stores = StorageFleet(system)
         self.network = Network(system, network_rows)
+        # The injectors that have a weight of their own in a network row: an interface's DC lines.
+        self.weighed_injectors = self.injectors.dc_lines[self.network.weighed_dc_lines]
         self._take_units(system)
 
     def with_units(self, units: tuple[ThermalUnit, ...]) -> "Grid":
@@ -59,7 +62,9 @@ class Grid:
     def site_factors(self) -> Floats:
         """[row, site]: the system's balance, then the network's rows; the buses, then injectors."""
         factors = np.vstack([np.ones(self.buses), self.network.factors])
-        return np.hstack([factors, factors @ self.injectors.pattern])
+        of_injectors = factors @ self.injectors.pattern
+        of_injectors[1:, self.weighed_injectors] += self.network.dc_weights
+        return np.hstack([factors, of_injectors])
 
     @property
     def dearest_ordinary_price(self) -> float:

@@ -1,11 +1,14 @@
 """What the models ask of the network's rows: which are broken, their bounds, and their rent."""
 
+import copy
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.grid.network import FLOW_TOLERANCE, Network
+from frp_decomp.grid.overloads import LEAST_OVERLOAD
 
 _REACHED = 1e-3  # MW from a limit, within which it may bear on the cost of a little more load
 
@@ -26,6 +29,20 @@ class NearlyLoaded:
 NEARLY_LOADED = NearlyLoaded()
 
 
+class Sides(NamedTuple):
+    """Rows of an LP, each [side]: least ≤ factors · net injection + relief · overload ≤ most.
+
+    The overload is that of the row's element in the interval. It widens the limits both ways, so a
+    soft network row takes a side for each limit. A hard one takes one side for both.
+    """
+
+    row: Ints  # of the network
+    interval: Ints
+    least: Floats  # MW
+    most: Floats  # MW
+    relief: Floats  # 1 at a lower limit, −1 at an upper one, 0 if it is hard
+
+
 class FlowLimits:
     """The limits of the network's rows in some intervals, whose hours are `hour` [interval].
 
@@ -35,6 +52,31 @@ class FlowLimits:
     def __init__(self, network: Network, hour: Ints) -> None:
         self._network, self._hour = network, hour
         self.offset, self._lower, self._upper = network.in_hours(hour)
+        self.penalty = network.penalty[:, hour]  # [element, interval], $/MWh; infinite if hard
+
+    def overload(self, flow: Floats, among: Bools | bool = True) -> Floats:
+        """[element, interval], MW: the most by which the rows `among` pass its soft limits."""
+        overload = np.zeros(self.penalty.shape)
+        if self._network.has_soft_limits:
+            excess = np.maximum(flow - self._upper, self._lower - flow)
+            row, interval = np.nonzero((excess > LEAST_OVERLOAD) & among)
+            soft = self._is_soft(row, interval)
+            row, interval = row[soft], interval[soft]
+            np.maximum.at(overload, (self._network.rows[row, 0], interval), excess[row, interval])
+        return overload
+
+    def widened(self, flow: Floats, watched: Bools) -> Self:
+        """The limits, with the overloads that a model with the `watched` rows has paid for."""
+        if not (overload := self.overload(flow, watched)).any():
+            return self
+        element, wider = self._network.rows[:, 0], copy.copy(self)
+        by_row = overload[element] * (element[:, None] >= 0)
+        wider._lower, wider._upper = self._lower - by_row, self._upper + by_row
+        return wider
+
+    def _is_soft(self, row: Ints, interval: Ints) -> Bools:
+        element = self._network.rows[row, 0]
+        return (element >= 0) & np.isfinite(self.penalty[element, interval])
 
     def broken(self, flow: Floats) -> Bools:
         """Where the flow passes a limit."""
@@ -60,7 +102,21 @@ class FlowLimits:
         room = np.minimum(network.upper[at] - own, own - network.lower[at])
         return network.tightest(marked, room)
 
-    def bounds(self, row: Ints | int, interval: Ints | int) -> tuple[Floats, Floats]:
+    def sides(self, marked: Bools) -> Sides:
+        """What an LP needs to keep the limits that are `marked` [row, interval]."""
+        row, interval = np.nonzero(marked)
+        least, most = self.bounds(row, interval)
+        if not self._network.has_soft_limits:
+            return Sides(row, interval, least, most, np.zeros(len(row)))
+        soft = self._is_soft(row, interval)
+        needed = np.column_stack([soft & np.isfinite(most), ~soft, soft & np.isfinite(least)])
+        pair, kind = np.nonzero(needed)
+        relief = np.array([-1.0, 0.0, 1.0])[kind]
+        least = np.where(relief < 0, -np.inf, least[pair])
+        most = np.where(relief > 0, np.inf, most[pair])
+        return Sides(row[pair], interval[pair], least, most, relief)
+
+    def bounds(self, row: Ints, interval: Ints) -> tuple[Floats, Floats]:
         """(least, most) of factors · net injection for those pairs, MW: limits less offset."""
         network, at = self._network, (row, self._hour[interval])
         offset = network.offset[at]

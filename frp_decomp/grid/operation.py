@@ -20,6 +20,8 @@ class Operation:
     storage_level: Floats  # [day, store, interval], MWh
     slack_at: Ints  # [entry, (day, bus, interval)]; slacks are nearly always 0
     slack: Floats  # [entry], MW; shed if positive, surplus if negative
+    overload_at: Ints  # [entry, (day, AC line then interface, interval)]; as rare as slacks
+    overload: Floats  # [entry], MW beyond a soft limit
 
     @classmethod
     def of(
@@ -29,9 +31,11 @@ class Operation:
         slack: ArrayLike,  # [day, bus, interval]
         reserve: ArrayLike = (),
         storage_level: ArrayLike = (),
+        overload: ArrayLike = (),  # [day, element, interval]
     ) -> "Operation":
         """From arrays with the fields' axes, but with a `slack` for every bus."""
         dense, (days, units, intervals) = np.array(slack), np.shape(output)
+        beyond = np.reshape(overload, (days, -1, intervals))
         return cls(
             np.array(output),
             np.array(injection),
@@ -39,6 +43,8 @@ class Operation:
             np.reshape(storage_level, (days, -1, intervals)),
             np.argwhere(dense),
             dense[dense != 0],
+            np.argwhere(beyond),
+            beyond[beyond != 0],
         )
 
     @classmethod
@@ -52,6 +58,8 @@ class Operation:
             np.concatenate([part.storage_level for part in parts]),
             np.concatenate([part.slack_at + (firsts[i], 0, 0) for i, part in enumerate(parts)]),  # noqa: RUF005
             np.concatenate([part.slack for part in parts]),
+            np.concatenate([p.overload_at + (firsts[i], 0, 0) for i, p in enumerate(parts)]),  # noqa: RUF005
+            np.concatenate([part.overload for part in parts]),
         )
 
     @property
@@ -63,14 +71,19 @@ class Operation:
     @property
     def shed(self) -> Floats:
         """The system's load that is not served: [day, interval], MW."""
-        return self._by_interval(np.maximum(self.slack, 0))
+        return self._by_interval(self.slack_at, np.maximum(self.slack, 0))
 
     @property
     def surplus(self) -> Floats:
         """The system's output that no load takes: [day, interval], MW."""
-        return self._by_interval(np.maximum(-self.slack, 0))
+        return self._by_interval(self.slack_at, np.maximum(-self.slack, 0))
 
-    def _by_interval(self, values: Floats) -> Floats:
+    @property
+    def total_overload(self) -> Floats:
+        """Of all lines and interfaces: [day, interval], MW."""
+        return self._by_interval(self.overload_at, self.overload)
+
+    def _by_interval(self, at: Ints, values: Floats) -> Floats:
         total = np.zeros((self.output.shape[0], self.output.shape[2]))
-        np.add.at(total, (self.slack_at[:, 0], self.slack_at[:, 2]), values)
+        np.add.at(total, (at[:, 0], at[:, 2]), values)
         return total

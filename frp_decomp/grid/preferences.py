@@ -11,6 +11,7 @@ import numpy as np
 
 from frp_decomp._arrays import Floats
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.overloads import elements_of
 
 _HELD, _RENEWABLE, _THERMAL, _LOAD, _STORAGE, _SHORTFALL, _SLACK = 0.1, 1, 2, -3, 4, 8, 16
 _SCALE = 1e3  # lifts the differences between names far above the solver's tolerance
@@ -33,7 +34,9 @@ class Preferences:
         self.surplus = _SLACK * self._by_time  # at any bus, or an idle one would matter
         self.reserve_shortfall = self._of(_SHORTFALL, (r.name for r in system.reserves))
         self.frp_shortfall = self._of(_SHORTFALL, ("up FRP", "down FRP"))
-        self.injection = np.zeros((injectors.size, periods))  # a DC line's flow enters no total
+        soft = elements_of(system) if grid.network.has_soft_limits else []
+        self.overload = self._of(_SHORTFALL, (element.name for element in soft))
+        self.injection = np.zeros((injectors.size, periods))  # a DC line's flow follows the rest
         renewables, loads, at = system.renewables, system.price_sensitive_loads, injectors.at
         self.injection[at["renewables"]] = self._of(_RENEWABLE, (r.name for r in renewables))
         self.injection[at["loads"]] = self._of(_LOAD, (load.name for load in loads))

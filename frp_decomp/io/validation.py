@@ -12,8 +12,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from frp_decomp.case.network_checks import impossible_limits, network_warnings
 from frp_decomp.case.records import Case, CaseScenarios, History
 from frp_decomp.case.structure import AnyCase, well_formed
+from frp_decomp.errors import InputError
 from frp_decomp.io.ucjl.reader import read_ucjl
 from frp_decomp.io.ucjl.writer import to_ucjl
 from frp_decomp.log import log_warnings
@@ -47,7 +49,8 @@ def as_edited(case: Case) -> str:
 def read_own(content: Any, source: str, ignore: Collection[str] = ()) -> tuple[Case, list[str]]:
     """(the case, its warnings without the `source`), of a dictionary that this package made."""
     case = read_ucjl(content, source, source, ignore)
-    remarks = (warning.removeprefix(f"{source}: ") for warning in case.warnings)
+    remarks = [warning.removeprefix(f"{source}: ") for warning in case.warnings]
+    remarks += network_warnings(case.system)  # not the reader's: --soft-lines comes after it
     return case, [remark for remark in remarks if not remark.startswith(_ABOUT_THE_FORMAT)]
 
 
@@ -60,6 +63,8 @@ def _validated(case: AnyCase) -> AnyCase:
     source = str(case.source) if case._standing is None else as_edited(case)
     case = well_formed(case, source)
     read, remarks = read_own(to_ucjl(case), source)
+    if cause := impossible_limits(read.system):
+        raise InputError(f"{source}: {cause}")
     # A repair is told once. What the repaired case is still warned of stands until it is edited.
     standing = remarks if read.system == case.system else read_own(to_ucjl(read), source)[1]
     if case._standing is None:

@@ -184,6 +184,7 @@ class _Market:
             frp_shortfall=shortfall,
             shed=np.maximum(slack, 0),
             surplus=np.maximum(-slack, 0),
+            overload=balance.overload(),
             reserve_award=reserve,
             reserve_price=prices.reserve,
             reserve_shortfall=grid.reserves.shortfall(reserve),

@@ -12,7 +12,8 @@ class DayAheadResult:
     """A cleared day-ahead market: its commitment, schedules, awards and prices, by hour.
 
     FRP is the flexible ramping product, and its direction is 0 for up and 1 for down. Shed is
-    demand that is not served, and surplus is output that is dumped.
+    demand that is not served, and surplus is output that is dumped. An overload is flow beyond a
+    soft limit.
     """
 
     cost: float  # $, the market's objective, penalties included
@@ -28,6 +29,7 @@ class DayAheadResult:
     frp_shortfall: Floats  # [direction, hour], MW
     shed: Floats  # [bus, hour], MW
     surplus: Floats  # [bus, hour], MW
+    overload: Floats  # [AC line then interface, hour], MW; no rows if the case can have none
     reserve_award: Floats  # [reserve, unit, hour], MW
     reserve_price: Floats  # [reserve, hour], $/MWh
     reserve_shortfall: Floats  # [reserve, hour], MW
@@ -37,7 +39,7 @@ class DayAheadResult:
     storage_frp_award: Floats  # [direction, storage, hour], MW
     price_sensitive_load: Floats  # [load, hour], MW
     _line_price: Floats  # [network row, hour], $/MWh; negative at the limit from source to target
-    _network_rows: Ints  # [network row, (line, line that is out or −1)]
+    _network_rows: Ints  # [network row, (AC line then interface, line that is out)], or −1
     _rules: int = RULES
 
 
@@ -86,6 +88,11 @@ class RealTimeResult:
         """Output that is dumped, over all buses: [realization, interval], MW."""
         return self._operation.surplus
 
+    @property
+    def overload(self) -> Floats:
+        """Flow beyond soft limits, over all lines and interfaces: [realization, interval], MW."""
+        return self._operation.total_overload
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Settlement:
@@ -104,7 +111,9 @@ class Settlement:
     surplus_mwh: Floats  # [realization]
     reserve_shortfall_mwh: Floats  # [realization]
     storage_shortfall_mwh: Floats  # [realization], under the minimum level, summed over intervals
-    penalty_cost: Floats  # [realization], $, of those four
+    overload_mwh: Floats  # [realization], of lines and interfaces
+    penalty_cost: Floats  # [realization], $, of those five
+    dc_line_cost: Floats  # [realization], $
     load_value: Floats  # [realization, price-sensitive load]
     load_payment: Floats  # [realization, price-sensitive load], what it pays
     load_mwh: Floats  # [realization, price-sensitive load]
@@ -116,5 +125,5 @@ class Settlement:
 
     @property
     def system_cost(self) -> Floats:
-        """The units' costs and the penalties of real time: [realization], $."""
-        return self.cost.sum(axis=1) + self.penalty_cost
+        """The costs of the units and DC lines, and the penalties of real time: [realization], $."""
+        return self.cost.sum(axis=1) + self.penalty_cost + self.dc_line_cost

@@ -70,7 +70,7 @@ class Pricing:
                 factors = grid.site_factors[own, : grid.buses]
                 rows.append(self._matrix.rows(constraints))
                 shifts.append(factors @ load[:, h])
-                lmp[:, h], duals = margins.costs(rows[-1], factors, grid.balance_penalty[h])
+                lmp[:, h], duals = margins.costs(rows[-1], factors, grid.balance_penalty[h], own)
                 line[own[1:] - 1, h] = duals[1:]
             # With a little more demand, these prices pay for what a unit gives up at its LMP.
             shed = self._columns(self._balance.block.shed)
@@ -108,6 +108,7 @@ class Pricing:
             (block.injection, preferences.injection),
             (block.shed, preferences.shed),
             (block.surplus, np.tile(preferences.surplus, self._grid.buses)),
+            (block.overload, np.array([preferences.overload[index] for index in block.overload])),
             (block.reserve, np.array([held[index] for index in block.reserve])),
             (block.reserve_shortfall, preferences.reserve_shortfall),
         ]

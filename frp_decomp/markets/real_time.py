@@ -154,6 +154,7 @@ class _RollingMarket:
             "slack": (grid.buses,),
             "reserve": (grid.reserves.size, grid.fleet.size),
             "level": (grid.stores.size,),
+            "overload": (len(grid.network.penalty),),
         }
         kept = {name: np.empty((days, *size, intervals)) for name, size in sizes.items()}
         price, binding = (

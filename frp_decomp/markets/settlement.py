@@ -50,6 +50,9 @@ def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResul
     under_floor = grid.stores.floor(per_hour) - real_time.storage_level
     storage_short = np.where(under_floor > 1e-9, under_floor, 0).sum(axis=1)
     penalty = (shed + surplus + storage_short) @ grid.by_interval(grid.balance_penalty, intervals)
+    day, element, interval = real_time._operation.overload_at.T
+    overload_rate = grid.network.penalty[element, interval // per_hour] / per_hour
+    penalty += np.bincount(day, overload_rate * real_time._operation.overload, days)
     consumed = real_time.price_sensitive_load
     bills = paid(injector_bus[injectors.loads], day_ahead.price_sensitive_load, consumed)
     return Settlement(
@@ -63,7 +66,9 @@ def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResul
         surplus_mwh=surplus.sum(axis=1),
         reserve_shortfall_mwh=reserve_short.sum(axis=1),
         storage_shortfall_mwh=storage_short.sum(axis=1),
+        overload_mwh=real_time.overload.sum(axis=1) / per_hour,
         penalty_cost=penalty + reserve_short @ grid.reserves.penalty,
+        dc_line_cost=injector_cost[:, injectors.dc_lines].sum(axis=1) + 0.0,
         load_value=-injector_cost[:, injectors.loads],
         load_payment=bills[0] + bills[1],
         load_mwh=consumed.sum(axis=2) / per_hour,

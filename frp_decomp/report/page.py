@@ -45,6 +45,7 @@ def _facts(result: StudyResult) -> list[str]:
     counts: list[tuple[Any, ...]] = [
         (len(system.buses), "bus", "buses"),
         (len(system.lines), "line"),
+        (len(system.interfaces), "interface"),
         (len(system.contingencies), "line outage"),
         (len(system.units), "thermal unit"),
         (len(system.renewables), "renewable"),

@@ -11,12 +11,13 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case, System
 from frp_decomp.errors import InputError
 from frp_decomp.grid.injectors import Injectors
-from frp_decomp.grid.network import shift_factors
+from frp_decomp.grid.power_flow import PowerFlow, interface_weights
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import day_ahead_conditions
 
 _IMBALANCE = 0.01  # MW; far beyond a solver's tolerance
+_AT_LIMIT = 1e-5  # MW
 
 
 class Lines:
@@ -25,22 +26,26 @@ class Lines:
     def __init__(self, case: Case) -> None:
         self._case, self._system = case, case.system
         self._position = {bus: index for index, bus in enumerate(case.bus_names)}
-        self._factors, self._injectors = shift_factors(case.system), Injectors(case.system)
+        self._power_flow, self._injectors = PowerFlow(case.system), Injectors(case.system)
+        self._weights = interface_weights(case.system)
+        links, shape = case.system.dc_lines, (-1, case.hours)
+        self._forward = np.reshape([line.limits for line in links], shape)
+        self._reverse = np.reshape([line.reverse_limits for line in links], shape)
         self.names = line_names(case.system)
 
-    @property
-    def limits(self) -> Floats:
-        """[line, hour], MW either way; infinite for a line without a limit."""
+    def limits(self, market: DayAheadResult) -> Floats:
+        """[line, hour], MW, in the direction of the flow; infinite for a line without a limit."""
         system = self._system
-        limits = [line.limits for line in system.lines]
-        limits += [line.limits for line in system.dc_lines]
-        return np.reshape(limits, (-1, system.hours))
+        of_ac_lines = np.reshape([line.limits for line in system.lines], (-1, system.hours))
+        is_reversed = market.dc_flow < -_AT_LIMIT
+        return np.vstack([of_ac_lines, np.where(is_reversed, self._reverse, self._forward)])
 
     def day_ahead_flows(self, market: DayAheadResult, settings: Settings) -> Floats:
         """[line, hour], MW, at the bid-in demand."""
         system = self._system
         demand = day_ahead_conditions(self._case, settings)[: len(system.buses)]
         injection = market.shed - market.surplus - demand
+        efficiency = np.array([line.efficiency for line in system.dc_lines])
         for buses, power in (
             ([unit.bus for unit in system.units], market.output),
             ([unit.bus for unit in system.renewables], market.renewable_output),
@@ -48,19 +53,39 @@ class Lines:
             ([unit.bus for unit in system.storage], -market.storage_charge),
             ([load.bus for load in system.price_sensitive_loads], -market.price_sensitive_load),
             ([line.source for line in system.dc_lines], -market.dc_flow),
-            ([line.target for line in system.dc_lines], market.dc_flow),
+            ([line.target for line in system.dc_lines], efficiency[:, None] * market.dc_flow),
         ):
             injection += self._at(buses) @ power
-        return np.vstack([self._factors @ injection, market.dc_flow])
+        return self._flows(injection, market.dc_flow)
 
     def shadow_prices(self, market: DayAheadResult) -> Floats:
         """Of `limits`, and so without those of the limits after an outage: [line, hour], $/MWh."""
-        system, (line, lost) = self._system, market._network_rows.T
-        of_ac_lines = np.zeros((len(system.lines), system.hours))
-        of_ac_lines[line[lost < 0]] = market._line_price[lost < 0]
-        targets = self._at([link.target for link in system.dc_lines])
-        sources = self._at([link.source for link in system.dc_lines])
-        return np.abs(np.vstack([of_ac_lines, (targets - sources).T @ market.lmp]))
+        of_ac_lines, of_interfaces = np.split(self._duals(market), [len(self._system.lines)])
+        at, injectors = self._injectors.at["dc_lines"], self._injectors
+        margin = injectors.pattern[:, at].T @ market.lmp - injectors.cost[at]
+        margin += self._weights[1].T @ of_interfaces
+        # The margin of an idle one-way line belongs to its other limit. And at a kink, the LMPs and
+        # the interfaces' prices can leave a margin on a line that has room.
+        is_plain = (self._forward == self._reverse) & np.all(self._weights[1] == 0, axis=0).reshape(
+            -1, 1
+        )
+        lossless = [line.efficiency == 1 and not line.cost for line in self._system.dc_lines]
+        is_plain &= np.array(lossless, dtype=bool)[:, None]
+        is_full = np.abs(market.dc_flow) > self.limits(market)[len(of_ac_lines) :] - _AT_LIMIT
+        gain = np.maximum(np.where(market.dc_flow < -_AT_LIMIT, -margin, margin), 0) * is_full
+        return np.abs(np.vstack([of_ac_lines, np.where(is_plain, margin, gain)]))
+
+    def interface_prices(self, market: DayAheadResult) -> Floats:
+        """The shadow price of whichever limit binds: [interface, hour], $/MWh."""
+        return np.abs(self._duals(market)[len(self._system.lines) :])
+
+    def _duals(self, market: DayAheadResult) -> Floats:
+        """In the intact network: [AC line then interface, hour], $/MWh."""
+        system, (element, lost) = self._system, market._network_rows.T
+        duals = np.zeros((len(system.lines) + len(system.interfaces), system.hours))
+        own = (element >= 0) & (lost < 0)
+        duals[element[own]] = market._line_price[own]
+        return duals
 
     def real_time_flows(
         self, days: RealTimeResult, load: Floats | None, realization: int
@@ -78,14 +103,24 @@ class Lines:
         day, bus, interval = operation.slack_at.T
         own = day == realization
         np.add.at(injection, (bus[own], interval[own]), operation.slack[own])
-        # Shift factors would put any imbalance on the first bus, and give wrong flows in silence.
-        if not (imbalance := np.abs(injection.sum(axis=0)).max()) <= _IMBALANCE:
+        # Shift factors would put any imbalance on one bus, and give wrong flows in silence.
+        by_island = np.zeros(injection.shape)
+        np.add.at(by_island, self._power_flow.island, injection)
+        if not (imbalance := np.abs(by_island).max()) <= _IMBALANCE:
             raise InputError(
                 f"realization {realization + 1}: its load and its dispatch differ by up to "
                 f"{imbalance:,.2f} MW, so realizations.npz is not the sample that the run used"
             )
         dc_flow = operation.injection[realization, injectors.dc_lines]
-        return np.vstack([self._factors @ injection, dc_flow])
+        return self._flows(injection, dc_flow)
+
+    def across_interfaces(self, flows: Floats) -> Floats:
+        """[interface, period], MW, from the lines' `flows` [line, period]."""
+        return np.hstack(self._weights) @ flows
+
+    def _flows(self, injection: Floats, dc_flow: Floats) -> Floats:
+        of_ac_lines = self._power_flow.factors @ injection + self._power_flow.loop_flow[:, None]
+        return np.vstack([of_ac_lines, dc_flow])
 
     def _at(self, buses: Sequence[str]) -> Floats:
         """[bus, element]: 1 at each element's bus."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from frp_decomp.case.records import Case
 from frp_decomp.markets.day_ahead import market_gap
-from frp_decomp.markets.outcomes import DayAheadResult
-from frp_decomp.results import findings
+from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
+from frp_decomp.results import findings, overloads
 from frp_decomp.settings import Settings
 from frp_decomp.suc.state import SucResult
 
@@ -13,12 +13,13 @@ _GAP_ROUNDING = 1e-5
 
 
 def of_suc(suc: SucResult) -> Iterator[str]:
-    """A warning if the pass `suc` ran out of time."""
+    """A warning if the pass `suc` ran out of time, and one if it overloads a line."""
     if suc.status == "time_limit":
         yield (
             f"the stochastic pass stopped at its time limit with a gap of {suc.gap:.3%}; "
             "the study goes on with its best commitment"
         )
+    yield from overloads.in_the_pass(suc)
 
 
 def of_market(case: Case, method: str, market: DayAheadResult, settings: Settings) -> Iterator[str]:
@@ -30,3 +31,9 @@ def of_market(case: Case, method: str, market: DayAheadResult, settings: Setting
         )
     yield from findings.penalty_prices(case, method, market)
     yield from findings.day_ahead_slacks(method, market)
+    yield from overloads.in_the_market(case.system, method, market)
+
+
+def of_days(case: Case, method: str, days: RealTimeResult) -> Iterator[str]:
+    """A warning if the real-time `days` of `method` overload a line of the `case`."""
+    yield from overloads.in_real_time(case.system, method, days)

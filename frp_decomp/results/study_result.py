@@ -156,6 +156,27 @@ class StudyResult:
         columns = Columns("line", lines.names, line)
         return columns.by_interval(flows, len(days.lmp), self.case.hours, realization)
 
+    def real_time_interface_flows(
+        self, method: str, realization: int | None = None, *, interface: Names = None
+    ) -> "pd.DataFrame":
+        """The weighted sums of flows in MW, with a row for each interval and a column by interface.
+
+        `tables["day_ahead_interfaces"]` has those of the day-ahead market, with limits and prices.
+
+        Args:
+            method: The method's name, such as "damc".
+            realization: Its number, from 1. None gives all, indexed by realization and hour.
+            interface: A name, or a list of names. None gives all.
+        """
+        days, lines = of_method(self.real_time, method), self._lines
+
+        def flows(day: int) -> Floats:
+            return lines.across_interfaces(lines.real_time_flows(days, self._realized_load, day))
+
+        names = [each.name for each in self.case.system.interfaces]
+        columns = Columns("interface", names, interface)
+        return columns.by_interval(flows, len(days.lmp), self.case.hours, realization)
+
     def _units(self, chosen: Names) -> Columns:
         case = self.case
         return Columns("unit", case.unit_names + case.renewable_names + case.storage_names, chosen)
@@ -177,7 +198,8 @@ class StudyResult:
 
     def _repr_html_(self) -> str:
         totals = self.comparison
-        absent = [column for column in tables.ELEMENT_TOTALS if not totals[column].any()]
+        optional = [*tables.ELEMENT_TOTALS, *tables.NETWORK_TOTALS]
+        absent = [column for column in optional if not totals[column].any()]
         table = totals.drop(columns=absent).to_html(float_format="{:,.2f}".format)
         # A notebook takes the text between two dollar signs for mathematics, but not in <pre>.
         return table + "".join(

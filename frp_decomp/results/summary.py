@@ -42,10 +42,11 @@ def of_market(market: DayAheadResult) -> dict[str, Any]:
 
 
 def of_slacks(market: DayAheadResult) -> dict[str, float]:
-    """What the day-ahead `market` sheds and dumps, MWh."""
+    """What the day-ahead `market` sheds, dumps and overloads, MWh."""
     return {
         "day_ahead_shed_mwh": float(market.shed.sum()),
         "day_ahead_surplus_mwh": float(market.surplus.sum()),
+        "day_ahead_overload_mwh": float(market.overload.sum()),
     }
 
 
@@ -65,6 +66,8 @@ def of_days(days: RealTimeResult, settlement: Settlement) -> dict[str, Any]:
         "price_sensitive_value": float(settlement.load_value.sum()),
         "price_sensitive_payment": float(settlement.load_payment.sum()),
         "price_sensitive_mwh": float(settlement.load_mwh.sum()),
+        "overload_mwh": float(settlement.overload_mwh.sum()),
+        "dc_line_cost": float(settlement.dc_line_cost.sum()),
     }
 
 

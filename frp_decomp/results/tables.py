@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from frp_decomp.case.records import Case
+from frp_decomp.grid.overloads import interface_limits
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
+from frp_decomp.results import overloads
 from frp_decomp.results.flows import Lines
 from frp_decomp.results.tidy import Table, of_rows, stacked, tidy
 from frp_decomp.settings import Settings
@@ -18,14 +20,17 @@ from frp_decomp.suc.state import SucResult
 OF_SUC = ("suc_commitment", "served_net_load", "convergence")
 # A finished run may be older than these, so its day_ahead.json lists the tables that it wrote.
 ADDED_LATER = ("day_ahead_flows",)
+# Only a case with interfaces has the first, and only one that can have overloads the others.
+OF_SOME_NETWORKS = ("day_ahead_interfaces", "day_ahead_overloads", "real_time_overloads")
 OF_DAY_AHEAD = (
     *("day_ahead_prices", "day_ahead_schedule", "day_ahead_renewables", "frp"),
     *("reserves", "reserve_awards", "day_ahead_storage", "day_ahead_price_sensitive_loads"),
     *ADDED_LATER,
+    *OF_SOME_NETWORKS[:2],
 )
 OF_REAL_TIME = (
     *("comparison", "statistics", "differences", "payment_split"),
-    *("real_time_prices", "realization_totals", "unit_settlement"),
+    *("real_time_prices", "realization_totals", "unit_settlement", OF_SOME_NETWORKS[2]),
 )
 # By column of the comparison, the key in the summary. They are 0 without their element.
 ELEMENT_TOTALS = {
@@ -37,6 +42,12 @@ ELEMENT_TOTALS = {
     "price_sensitive_mwh": "price_sensitive_mwh",
 }
 _SINCE_FORMAT_2 = ("day_ahead_shed_mwh", "day_ahead_surplus_mwh")
+# Likewise. A summary that is older than these has nothing that they count.
+NETWORK_TOTALS = {
+    "day_ahead_overload_mwh": "day_ahead_overload_mwh",
+    "overload_mwh": "overload_mwh",
+    "dc_line_cost_usd": "dc_line_cost",
+}
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
@@ -99,24 +110,34 @@ def of_day_ahead(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str,
             {"method": methods, "hour": None, "load": case.price_sensitive_load_names},
             consumption_mw=stacked(markets, "price_sensitive_load").mT,
         ),
+        **overloads.of_day_ahead(case.system, markets),
     }
 
 
 def of_flows(
     case: Case, settings: Settings, markets: Mapping[str, DayAheadResult]
 ) -> dict[str, Table]:
-    """The one day-ahead table that needs the `settings`, whose bid factor scales the demand."""
-    lines = Lines(case)
-    flow = np.array([lines.day_ahead_flows(market, settings).T for market in markets.values()])
-    price = np.array([lines.shadow_prices(market).T for market in markets.values()])
-    return {
+    """The day-ahead tables that need the `settings`, whose bid factor scales the demand."""
+    lines, cleared, axes = Lines(case), markets.values(), {"method": list(markets), "hour": None}
+    flow = np.array([lines.day_ahead_flows(market, settings) for market in cleared])
+    named = {
         "day_ahead_flows": tidy(
-            {"method": list(markets), "hour": None, "line": lines.names},
-            flow_mw=flow,
-            limit_mw=np.broadcast_to(lines.limits.T, flow.shape),
-            shadow_price_usd_per_mwh=price,
+            axes | {"line": lines.names},
+            flow_mw=flow.mT,
+            limit_mw=np.array([lines.limits(market).T for market in cleared]),
+            shadow_price_usd_per_mwh=np.array([lines.shadow_prices(m).T for m in cleared]),
         )
     }
+    if interfaces := case.system.interfaces:
+        across, (lower, upper) = lines.across_interfaces(flow).mT, interface_limits(case.system)
+        named["day_ahead_interfaces"] = tidy(
+            axes | {"interface": [interface.name for interface in interfaces]},
+            flow_mw=across,
+            lower_limit_mw=np.broadcast_to(lower.T, across.shape),
+            upper_limit_mw=np.broadcast_to(upper.T, across.shape),
+            shadow_price_usd_per_mwh=np.array([lines.interface_prices(m).T for m in cleared]),
+        )
+    return named
 
 
 def _of_reserves(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str, Table]:
@@ -175,6 +196,7 @@ def of_real_time(
             **money,
             cost_usd=stacked(settlements, "cost"),
         ),
+        **overloads.of_real_time(case.system, days),
     }
 
 
@@ -197,6 +219,10 @@ def comparison(summary: Mapping[str, Any]) -> Table:
         | {
             key: [method.get(key, math.nan) for method in totals.values()]
             for key in _SINCE_FORMAT_2
+        }
+        | {
+            column: [method.get(key, 0.0) for method in totals.values()]
+            for column, key in NETWORK_TOTALS.items()
         }
     )
 

@@ -195,7 +195,7 @@ class Evaluator:
 
 def operation_of(days: list[Dispatch]) -> Operation:
     """The quantities of those dispatches, without their duals."""
-    parts = [(day.output, day.injection, day.slack, day.reserve, day.level) for day in days]
+    parts = [(d.output, d.injection, d.slack, d.reserve, d.level, d.overload) for d in days]
     return Operation.of(*zip(*parts, strict=True))
 
 

@@ -41,16 +41,21 @@ class Margins:
         if self._has_changed_bounds:
             self._optimum.set_bounds(self._optimum.bounds)
 
-    def costs(self, rows: Ints, shifts: Floats, most: float) -> tuple[Floats, Floats]:
+    def costs(
+        self, rows: Ints, shifts: Floats, most: float, limit: Ints | None = None
+    ) -> tuple[Floats, Floats]:
         """Of moving the rows' bounds by each of `shifts` [row, change] on its own.
 
-        Returns (the costs [change], cut at `most`; each row's largest dual in them).
+        Returns (the costs [change], cut at `most`; each row's largest dual in them). Rows that
+        are the two sides of one `limit` [row], and so follow each other, get their duals' sum.
         """
         costs, largest = np.full(shifts.shape[1], most), np.zeros(len(rows))
         unknown, solved = np.ones(len(costs), dtype=bool), np.zeros(len(costs), dtype=bool)
+        twin = np.flatnonzero(() if limit is None else limit[1:] == limit[:-1])
         while True:
             duals = self.duals[-1][rows]
             at_least = duals @ shifts
+            duals[twin] = duals[twin + 1] = duals[twin] + duals[twin + 1]
             known = unknown & (solved | (at_least >= most) | self._basis_holds(rows, shifts))
             costs[known] = np.minimum(at_least[known], most)
             if known.any():

@@ -207,6 +207,8 @@ class Job:
         cleared = list(markets.values())
         with self._stage("real_time", f"Real time, {len(sample)} realizations of each method"):
             days = simulate(self.grid, cleared, sample, mean, self.world, self.progress, self.store)
+        for method, own in zip(markets, days, strict=True):
+            self._warn(*stage_warnings.of_days(self.case, method, own))
         return dict(zip(markets, days, strict=True))
 
     def settle(

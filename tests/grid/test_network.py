@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from frp_decomp.grid.network import loaded_beyond, shift_factors
+from frp_decomp.grid.flow_limits import FlowLimits
+from frp_decomp.grid.power_flow import PowerFlow
 from frp_decomp.io.loading import load_case
 from tests.models import grid_of
 from tests.systems import case_dict, line, random_case, unit
@@ -12,7 +13,7 @@ TRIANGLE = [line("b1", "b2", 40), line("b2", "b3"), line("b1", "b3", 70, suscept
 
 def test_flow_divides_by_susceptance():
     # From b3 to b1, 20 S directly and 5 S through b2. From b2, 10 S and 20/3 S through b3.
-    factors = shift_factors(load_case(case_dict(THREE_BUSES, [unit()], TRIANGLE)).system)
+    factors = PowerFlow(load_case(case_dict(THREE_BUSES, [unit()], TRIANGLE)).system).factors
     assert factors == pytest.approx(np.array([[0, -0.6, -0.2], [0, 0.4, -0.2], [0, -0.4, -0.8]]))
 
 
@@ -20,7 +21,8 @@ def test_only_lines_with_a_limit_are_rows():
     network = grid_of(case_dict(THREE_BUSES, [unit()], TRIANGLE)).network
     assert network.names == ("l1", "l3")
     flow = np.array([[40, -40.01], [70.01, -69]])
-    assert loaded_beyond(flow, network.limit[:, :1]).tolist() == [[False, True], [True, False]]
+    limits = FlowLimits(network, np.zeros(2, dtype=int))
+    assert limits.broken(flow).tolist() == [[False, True], [True, False]]
 
 
 def test_one_bus_has_no_rows():
@@ -33,7 +35,7 @@ def test_flows_balance_at_every_bus(seed):
     injection = np.random.default_rng(seed).normal(size=len(system.buses))
     injection -= injection.mean()
     left = dict(zip(system.buses, injection, strict=True))
-    for branch, flow in zip(system.lines, shift_factors(system) @ injection, strict=True):
+    for branch, flow in zip(system.lines, PowerFlow(system).factors @ injection, strict=True):
         left[branch.source] -= flow
         left[branch.target] += flow
     assert list(left.values()) == pytest.approx([0] * len(left), abs=1e-9)

@@ -1,4 +1,4 @@
-"""Rows that no reader makes: offsets, unequal and one-sided limits, and an island's balance."""
+"""The models take any rows: hourly offsets, unequal and one-sided limits, and a balance."""
 
 from dataclasses import replace
 
@@ -8,7 +8,8 @@ import pytest
 import frp_decomp as frp
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.flow_limits import FlowLimits
-from frp_decomp.grid.network import NetworkRows, rows_of, shift_factors
+from frp_decomp.grid.network_rows import NetworkRows, rows_of
+from frp_decomp.grid.power_flow import PowerFlow
 from frp_decomp.markets.day_ahead import Purchase, clear
 from frp_decomp.markets.real_time import PieceStore, simulate
 from frp_decomp.parallel import World
@@ -21,6 +22,7 @@ from tests import oracle
 from tests.elements.systems import with_outages
 from tests.elements.worked import about, cheap, dear
 from tests.models import bound_at, cuts_of, dispatch, model_of, sample_of
+from tests.networks import angles
 from tests.program import in_hour
 from tests.systems import case_dict, dc_line, line, random_case, random_net_load, renewable
 
@@ -32,6 +34,10 @@ def one_row(factors, lower=-np.inf, upper=np.inf, offset=0, hours=1, label="row"
     return NetworkRows(
         labels=[label], factors=np.array([factors]), offset=offset, lower=lower, upper=upper
     )
+
+
+def own_rows(case):
+    return rows_of(PowerFlow(frp.load_case(case).system), np.zeros((0, 1)))
 
 
 def grid_with(case, *rows):
@@ -74,7 +80,7 @@ def test_a_phase_shifter_takes_up_a_lines_room_one_way_and_frees_it_the_other():
     # −10 MW, so the line of 30 MW lets b1 export 40 MW, and then 80 MW.
     lines = [line("b1", "b2", 30), line("b1", "b2")]
     case = case_dict({"b1": [0, 0], "b2": [90, 90]}, [cheap(), dear(bus="b2")], lines)
-    intact, _ = rows_of(frp.load_case(case).system)
+    intact, *_ = own_rows(case)
     grid = grid_with(case, replace(intact, offset=np.array([[10, -10]])))
     output, lmp = [[40, 80], [50, 10]], [[10, 10], [30, 30]]
     assert_every_stage_gives(case, grid, output, lmp, 120 * 10 + 60 * 30)
@@ -144,12 +150,10 @@ def test_rows_have_their_labels_and_only_a_lines_outages_stand_in_for_each_other
     lines = [line("b1", "b2", 50), line("b1", "b2")]
     case = with_outages(case_dict({"b1": [0], "b2": [0]}, [cheap()], lines), ["l2"], l1=70)
     others = one_row([1, 0], upper=5, label="north"), one_row([0, 1], lower=-5, label="south")
-    network = grid_with(case, *rows_of(frp.load_case(case).system), *others).network
+    network = grid_with(case, *own_rows(case), *others).network
     assert network.names == ("l1", "l1 after the loss of l2", "north", "south")
     limits, flow = FlowLimits(network, np.zeros(1, dtype=int)), np.array([[55], [110], [6], [-6]])
     assert limits.tightest(limits.broken(flow), flow).ravel().tolist() == [0, 1, 1, 1]
-    with pytest.raises(ValueError, match="unequal limits"):
-        network.limit  # noqa: B018
 
 
 def search_of(case, grid, series, probability):
@@ -173,8 +177,7 @@ def shifted(request, monkeypatch):
     pushed[0] = scale * rng.uniform(-0.3, 0.3, 4)
     weights, most = np.append([1, -0.5], np.zeros(len(lines) - 2)), 0.6 * scale
 
-    def add_flows(program, _lines, _rating, hour, injected, load):
-        inflow = {bus: list(terms) for bus, terms in injected.items()}
+    def add_lines(program, _case, hour, inflow, load, _weight):
         angle = {bus: program.column(lower=-np.inf) for bus in inflow}
         flows = [
             program.column(0, *ends) for ends in zip(lower[:, hour], upper[:, hour], strict=True)
@@ -188,8 +191,8 @@ def shifted(request, monkeypatch):
         for terms, demand in zip(inflow.values(), load, strict=True):
             program.row(terms, demand, demand)
 
-    monkeypatch.setattr(oracle, "_add_flows", add_flows)
-    factors, first = shift_factors(system), system.lines[0]
+    monkeypatch.setattr(angles, "add_lines", add_lines)
+    factors, first = PowerFlow(system).factors, system.lines[0]
     across = factors[:, system.buses.index(first.source)]
     across = across - factors[:, system.buses.index(first.target)]
     offset = np.outer(across, pushed[0]) - pushed

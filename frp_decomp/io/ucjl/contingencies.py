@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from frp_decomp import limits
-from frp_decomp.case.contradictions import bridges, without_outage_factors
 from frp_decomp.case.records import Contingency, System
+from frp_decomp.grid.power_flow import PowerFlow
+from frp_decomp.grid.topology import bridges
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.names import listed, some
 
@@ -24,9 +25,9 @@ def read_contingencies(
 ) -> tuple[Contingency, ...]:
     """The losses of one AC line that the grid survives. Each other one gets a warning."""
     dc_lines = {line.name for line in system.dc_lines}
-    ac_lines = {line.name for line in system.lines}
-    known, islanding = ac_lines | dc_lines, bridges(system)
-    singular = functools.cache(lambda: without_outage_factors(system))  # only if needed
+    ac_lines = {line.name: index for index, line in enumerate(system.lines)}
+    known, islanding = ac_lines.keys() | dc_lines, bridges(system, system.lines)
+    power_flow = functools.cache(lambda: PowerFlow(system))  # only if needed
     kept: dict[str, Contingency] = {}
     skipped = defaultdict(list)
     for name, fields in entries:
@@ -43,7 +44,7 @@ def read_contingencies(
             cause = "the loss of a DC line is not modelled"
         elif lines[0] in islanding:
             cause = "the outage would leave an island that no AC line reaches"
-        elif lines[0] in singular():
+        elif power_flow().outage_shares(ac_lines[lines[0]]) is None:
             cause = "the other lines are too weak to determine the flows after the outage"
         elif lines[0] in kept:
             cause = "an earlier contingency has the same line"

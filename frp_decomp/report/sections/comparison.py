@@ -249,6 +249,13 @@ def _totals_table(result: StudyResult) -> Table:
         "day_ahead_shed_mwh": ("Day-ahead shed (MWh)", 2),
         "day_ahead_surplus_mwh": ("Day-ahead surplus (MWh)", 2),
     }
+    of_the_network = {
+        "overload_mwh": ("Overload (MWh)", 2),
+        "day_ahead_overload_mwh": ("Day-ahead overload (MWh)", 2),
+        "dc_line_cost": ("Cost of DC lines ($)", 0),
+    }
+    used = {key for own in result._totals["methods"].values() for key in own if own[key]}
+    columns |= {key: column for key, column in of_the_network.items() if key in used}
     return Table(
         title="Totals over the realizations",
         header=["Method", *(title for title, _ in columns.values())],

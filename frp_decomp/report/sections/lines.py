@@ -1,10 +1,11 @@
-"""The line limits that have a price."""
+"""The limits of lines and interfaces that have a price, and their overloads."""
 
 import numpy as np
 
 from frp_decomp.case.records import System
 from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.report.chart import Chart, Section, Table, bar_panel, number
+from frp_decomp.results import overloads
 from frp_decomp.results.study_result import StudyResult
 
 _MOST_DRAWN, _MOST_LISTED = 12, 200
@@ -13,7 +14,7 @@ _PRICED = 1e-6  # $/MWh, as in real time
 
 def section(result: StudyResult) -> Section | None:
     system, title = result.case.system, "Lines that bind"
-    if not system.lines:
+    if not system.lines and not system.interfaces:
         return None
     rows = next(iter(result.day_ahead.values()))._network_rows
     price = {method: np.abs(market._line_price) for method, market in result.day_ahead.items()}
@@ -22,10 +23,13 @@ def section(result: StudyResult) -> Section | None:
         method: days._binding_intervals.mean(axis=0) / result.settings.intervals_per_hour
         for method, days in result.real_time.items()
     }
-    hours = np.sum([*day_ahead.values(), *real_time.values()], axis=0)
+    hours = np.sum([*day_ahead.values(), *real_time.values()], axis=0) * (rows[:, 0] >= 0)
+    overloaded = _overloads(result)
     binding = np.argsort(-hours, kind="stable")[: np.count_nonzero(hours)]
     if not len(binding):
-        return Section(title, ["No line limit has a price, day-ahead or in real time."])
+        return Section(
+            title, ["No line limit has a price, day-ahead or in real time.", *overloaded]
+        )
 
     drawn, span = binding[:_MOST_DRAWN], HorizonWords(system.hours).span
     names = [_name(system, *rows[row]) for row in drawn]
@@ -44,7 +48,7 @@ def section(result: StudyResult) -> Section | None:
     listed = [
         [
             _name(system, *rows[row]),
-            f"{system.lines[rows[row, 0]].source} – {system.lines[rows[row, 0]].target}",
+            _buses(system, rows[row, 0]),
             method,
             number(day_ahead[method][row]),
             number(price[method][row].max(), 2),
@@ -65,8 +69,43 @@ def section(result: StudyResult) -> Section | None:
         note=f"The {_MOST_LISTED} that bind the longest." * (len(binding) > _MOST_LISTED),
     )
     chart = Chart(name="lines", title="Time at the limit", caption=caption, panels=panels)
-    return Section(title, [chart, table])
+    return Section(title, [chart, table, *overloaded])
 
 
-def _name(system: System, line: int, out: int) -> str:
-    return system.lines[line].name + (f" with {system.lines[out].name} out" if out >= 0 else "")
+def _overloads(result: StudyResult) -> list[Table]:
+    """A table of the lines and interfaces that are overloaded, if any is."""
+    system, rows = result.case.system, []
+    for method, market in result.day_ahead.items():
+        days = result.real_time[method]
+        energy, peak = overloads.by_element(system, days)
+        energy /= len(days.lmp)
+        for element, ahead in enumerate(market.overload):
+            if ahead.any() or peak[element]:
+                figures = ahead.sum(), ahead.max(), energy[element], peak[element]
+                names = [_name(system, element, -1), _buses(system, element), method]
+                rows.append((-figures[0] - figures[2], names + [number(x, 2) for x in figures]))
+    span = HorizonWords(system.hours).span
+    table = Table(
+        title="Overloads",
+        header=[
+            *("Line", "Buses", "Method", f"Day-ahead (MWh/{span})", "Day-ahead peak (MW)"),
+            *(f"Real time (MWh/{span})", "Real-time peak (MW)"),
+        ],
+        rows=[cells for _, cells in sorted(rows)[:_MOST_LISTED]],
+        text_columns=3,
+        note="A line's overload is the worst of the intact network and all outages."
+        + f" These are the {_MOST_LISTED} largest." * (len(rows) > _MOST_LISTED),
+    )
+    return [table] if rows else []
+
+
+def _name(system: System, element: int, out: int) -> str:
+    if element >= len(system.lines):
+        return f"interface {system.interfaces[element - len(system.lines)].name}"
+    return system.lines[element].name + (f" with {system.lines[out].name} out" if out >= 0 else "")
+
+
+def _buses(system: System, element: int) -> str:
+    if element >= len(system.lines):
+        return ""
+    return f"{system.lines[element].source} – {system.lines[element].target}"

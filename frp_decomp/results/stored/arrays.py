@@ -13,6 +13,7 @@ from frp_decomp.progress import Iteration
 from frp_decomp.suc.state import SucResult
 
 Arrays = Mapping[str, Any]
+_LATER_TOTALS = ("overload_mwh", "dc_line_cost")  # a run that is older than these has none
 
 
 def flatten(result: Any) -> dict[str, Any]:
@@ -31,23 +32,24 @@ def flatten(result: Any) -> dict[str, Any]:
 
 def day_ahead_from(arrays: Arrays) -> DayAheadResult:
     """The market that `flatten` made these `arrays` of."""
-    return _build(DayAheadResult, arrays)
+    return _build(DayAheadResult, {"overload": np.zeros((0, *arrays["lmp"].shape[1:])), **arrays})
 
 
 def real_time_from(arrays: Arrays) -> RealTimeResult:
     """The real-time days that `flatten` made these `arrays` of."""
-    return _build(RealTimeResult, arrays, _operation=_build(Operation, arrays))
+    return _build(RealTimeResult, arrays, _operation=_operation_from(arrays))
 
 
 def settlement_from(arrays: Arrays) -> Settlement:
     """The settlement that `flatten` made these `arrays` of."""
-    return _build(Settlement, arrays)
+    none = {name: np.zeros(np.shape(arrays["shed_mwh"])) for name in _LATER_TOTALS}
+    return _build(Settlement, {**none, **arrays})
 
 
 def suc_from(arrays: Arrays) -> SucResult:
     """The stochastic pass that `flatten` made these `arrays` of."""
     history = tuple(history_from(arrays))
-    return _build(SucResult, arrays, history=history, _operation=_build(Operation, arrays))
+    return _build(SucResult, arrays, history=history, _operation=_operation_from(arrays))
 
 
 def history_text(history: Sequence[Iteration]) -> str:
@@ -58,6 +60,11 @@ def history_text(history: Sequence[Iteration]) -> str:
 def history_from(arrays: Arrays) -> list[Iteration]:
     """The rounds that `history_text` wrote into the `arrays`."""
     return [Iteration(*row) for row in json.loads(str(arrays["history"]))]
+
+
+def _operation_from(arrays: Arrays) -> Any:
+    no_overloads = {"overload_at": np.zeros((0, 3), dtype=np.int64), "overload": np.zeros(0)}
+    return _build(Operation, {**no_overloads, **arrays})
 
 
 def _build(kind: Any, arrays: Arrays, **given: Any) -> Any:

@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from frp_decomp.case.records import Case
+from frp_decomp.case.records import Case, System
 from frp_decomp.errors import InputError
+from frp_decomp.grid.topology import islands
 from frp_decomp.io.text import read_text
 from frp_decomp.io.ucjl.writer import ucjl_text
 from frp_decomp.limits import FILE_BYTES, check_limit
@@ -56,8 +57,7 @@ def _losses(case: Case) -> Iterator[str]:
         yield "does not hold the other days' series; --errors history needs the folder"
     if case._scenarios is not None:
         yield "holds the forecast, but not the scenarios; a run of the folder stores those as .npz"
-    if case.system.dc_lines:
-        yield "UnitCommitment.jl itself does not read its 'DC lines'"
+    yield from _unread_network(case.system)
     if case.bid is not None:
         yield "UnitCommitment.jl itself does not read its 'Bid-in demand (MW)'"
     if any(not reserve.is_up for reserve in case.system.reserves):
@@ -66,3 +66,19 @@ def _losses(case: Case) -> Iterator[str]:
         yield "UnitCommitment.jl itself does not read its 'Response time (min)'"
     if case.given_frp is not None and (case.given_frp[0] != case.given_frp[1]).any():
         yield "UnitCommitment.jl itself does not read its 'Down amount (MW)'"
+
+
+def _unread_network(system: System) -> Iterator[str]:
+    """Of version 0.4, which the file says that it is."""
+    if system.dc_lines:
+        yield "UnitCommitment.jl itself does not read its 'DC lines'"
+    if system.interfaces:
+        yield "UnitCommitment.jl itself does not read its 'Interfaces' in version 0.4"
+    if any(line.phase_shift for line in system.lines):
+        yield "UnitCommitment.jl itself does not read its 'Phase shift (rad)'"
+    if any(math.isinf(line.susceptance) for line in system.lines):
+        yield "UnitCommitment.jl itself needs a 'Susceptance (S)', which a tie does not have"
+    if islands(system).any():
+        yield "UnitCommitment.jl itself does not give each island its own balance"
+    if system.soft_lines:
+        yield "UnitCommitment.jl itself does not read 'Soft line limits?'; its own are always soft"

@@ -181,9 +181,10 @@ class RunFolder(RunStore):
             files.write_arrays(file, arrays.flatten(market) | own)
 
     def save_clearing(self, result: StudyResult) -> None:
-        self._write_tables(tables.of_day_ahead(result.case, result.day_ahead))
-        self._write_tables(tables.of_flows(result.case, result.settings, result.day_ahead))
-        self.own.write_json("day_ahead.json", result.summary | {"tables": tables.OF_DAY_AHEAD})
+        named = tables.of_day_ahead(result.case, result.day_ahead)
+        named |= tables.of_flows(result.case, result.settings, result.day_ahead)
+        self._write_tables(named)
+        self.own.write_json("day_ahead.json", result.summary | {"tables": list(named)})
 
     def finished_pieces(self) -> dict[str, RealTimeResult]:
         names = self.own.among([PIECES])

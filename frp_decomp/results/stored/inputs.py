@@ -106,7 +106,7 @@ def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: S
     """
     case, settings, about = inputs.case, inputs.settings, manifest["case"]
     if Path(case.source).resolve() != (folder / "case.json").resolve():
-        case = with_earlier_frp_penalty(case, manifest["sha256"])
+        case = with_earlier_penalties(case, manifest["sha256"])
         told = tuple(dict.fromkeys(inputs.warnings + case.warnings))
         return replace(inputs, case=case, warnings=told)
     origins: dict[str, Any] = {}
@@ -126,7 +126,20 @@ def as_recorded(inputs: Inputs, folder: Path, manifest: dict[str, Any], first: S
     )
 
 
-def with_earlier_frp_penalty(case: Case, hashes: dict[str, str]) -> Case:
+def with_earlier_penalties(case: Case, hashes: dict[str, str]) -> Case:
+    """The `case` as an earlier release read it, if a run with those `hashes` began that way."""
+    lines = case.system.lines
+    if not case.system.soft_lines and any(line.flow_penalties for line in lines):
+        # They were not stored, and have no effect on hard limits.
+        bare = tuple(replace(line, flow_penalties=None) for line in lines)
+        earlier = replace(case, system=replace(case.system, lines=bare))
+        earlier = _with_earlier_frp_penalty(earlier, hashes)
+        if _case_hash(earlier) == hashes.get("case"):
+            return earlier
+    return _with_earlier_frp_penalty(case, hashes)
+
+
+def _with_earlier_frp_penalty(case: Case, hashes: dict[str, str]) -> Case:
     """Format 1 had another default. A run that began with it, as its `hashes` tell, keeps it."""
     system = replace(case.system, frp_penalties=(USUAL_FRP_PENALTY,) * case.hours)
     default = default_frp_penalties(system.balance_penalties)

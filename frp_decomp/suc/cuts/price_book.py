@@ -4,7 +4,8 @@ Any prices bound the cost of any scenario at any commitment, with the ramp rows 
 cell takes the known prices that bound it best. That gives nearly the true cost of a commitment,
 even a fractional one, in milliseconds and without an LP.
 
-A *price vector* has each bus's price, each reserve's, and the line rents in $/h.
+A *price vector* has each bus's price, each reserve's, what the interfaces' prices add to the margin
+of each DC line in them, and the line rents in $/h.
 """
 
 from dataclasses import dataclass
@@ -35,7 +36,7 @@ class PriceBook:
     def __init__(self, grid: Grid, cells: Cells, variables: Variables) -> None:
         self._grid, self.cells = grid, cells
         self._units = UnitTerms(grid, cells.per_hour, variables)
-        none = np.zeros((0, grid.buses + grid.reserves.size + 1))
+        none = np.zeros((0, grid.buses + grid.reserves.size + len(grid.weighed_injectors) + 1))
         self._entries = [self._entries_of(hour, none) for hour in range(grid.hours)]
         self._constants: dict[int, Floats] = {}  # by hour, [interval, group, entry] in $
         self._worth = np.zeros(
@@ -113,8 +114,10 @@ class PriceBook:
 
     def _entries_of(self, hour: int, vectors: Floats) -> _Entries:
         grid = self._grid
-        price, reserve_price, rent = np.split(vectors, [grid.buses, -1], axis=1)
+        ends = [grid.buses, grid.buses + grid.reserves.size, -1]
+        price, reserve_price, dc_price, rent = np.split(vectors, ends, axis=1)
         margin = price @ grid.injectors.pattern - grid.injectors.cost[:, hour]
+        margin[:, grid.weighed_injectors] += dc_price
         duals = [  # in the order of `cells.features`
             reserve_price @ grid.reserves.amount[:, hour, None] - rent,
             price,

@@ -71,6 +71,9 @@ class Prices:
         load_value = (price * net_load - shed_profit).sum(axis=1) - rent + reserves
         injectors = grid.injectors
         margin = injectors.pattern.T @ price - grid.by_interval(injectors.cost, intervals)
+        # [scenario, weighed DC line, interval], $/MWh that the interfaces' prices add to its margin
+        self.dc_price = np.array([grid.network.dc_weights.T @ day.line_price for day in days])
+        margin[:, grid.weighed_injectors] += self.dc_price
         lower, upper = injectors.bounds(conditions)
         self.grid, self.terms = grid, cut_terms(grid.fleet, is_on)
         self.price, self.reserve_price, self.rent = price, reserve_price, rent

@@ -27,14 +27,16 @@ def first_guesses(grid: Grid, hour: int) -> Floats:
         sign, reserve_price = 1 if up[short].all() else -1, reserves.penalty * short
         for price in (typical, typical + sign * reserve_price.max(), sign * penalty):
             guesses.append((np.clip(price, -penalty, penalty), reserve_price))
+    of_the_network = [0.0] * (len(grid.weighed_injectors) + 1)
     return np.array(
-        [[*[price] * grid.buses, *reserve_price, 0.0] for price, reserve_price in guesses]
+        [[*[price] * grid.buses, *reserve, *of_the_network] for price, reserve in guesses]
     )
 
 
 def vectors_of(prices: Prices) -> Floats:
     """[hour, vector, price]: one for each scenario and interval."""
-    vectors = np.concatenate([prices.price, prices.reserve_price, prices.rent[:, None]], axis=1)
+    parts = [prices.price, prices.reserve_price, prices.dc_price, prices.rent[:, None]]
+    vectors = np.concatenate(parts, axis=1)
     return vectors.transpose(2, 0, 1).reshape(prices.grid.hours, -1, vectors.shape[1])
 
 
@@ -57,11 +59,13 @@ def distinct(vectors: Floats) -> Floats:
 def with_scarcity_shared(grid: Grid, by_hour: list[Floats]) -> list[Floats]:
     """What ran short in one hour may in another, under another commitment.
 
-    A vector holds only in hours with the same limits and offsets, and penalty on surplus.
+    A vector holds only in hours with the same limits and offsets, and the same penalties on
+    surplus and on overloads.
     """
     scarce: dict[bytes, list[Floats]] = {}
     varying = [v for v in grid.network.in_hours(np.arange(grid.hours)) if v.shape[1] > 1]
-    limits = [hour.tobytes() for hour in np.vstack([*varying, grid.balance_penalty]).T]
+    by_row = np.vstack([*varying, grid.balance_penalty, grid.network.penalty])
+    limits = [hour.tobytes() for hour in by_row.T]
     for key, vectors in zip(limits, by_hour, strict=True):
         scarce.setdefault(key, []).append(vectors[is_scarce(grid, vectors)])
     shared = {key: distinct(np.vstack(vectors)) for key, vectors in scarce.items()}

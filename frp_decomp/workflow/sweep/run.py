@@ -8,7 +8,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.mip.solver import require_solver
 from frp_decomp.parallel import get_world
 from frp_decomp.progress import Progress
-from frp_decomp.results.stored.inputs import describe, gather_inputs, with_earlier_frp_penalty
+from frp_decomp.results.stored.inputs import describe, gather_inputs, with_earlier_penalties
 from frp_decomp.settings import Settings
 from frp_decomp.workflow.computing import on_root_only
 from frp_decomp.workflow.opening import new_job
@@ -38,7 +38,7 @@ def run_sweep(
         progress.stage(f"Run {names.index(name) + 1} of {len(names)}: {label(every[name])}")
         case, settings = world.on_root(lambda: as_begun(every[name]))
         hashes = world.on_root(lambda: folder.read_plan()[1][name]["sha256"])
-        case = with_earlier_frp_penalty(case, hashes)
+        case = with_earlier_penalties(case, hashes)
         out = folder.run(name).path
         with new_job(case, settings, out, progress, resume=True, overwrite=False) as job:
             finish(job)
@@ -59,7 +59,7 @@ def check_point(study: Study, point: Point, planned: Identity | None = None) -> 
         case, settings = study(point)
         require_solver(settings)
         if planned:
-            case = with_earlier_frp_penalty(case, planned["sha256"])
+            case = with_earlier_penalties(case, planned["sha256"])
         return identity(describe(gather_inputs(case, settings)))
     except InputError as error:
         raise InputError(f"{error} (in the run with {label(point)})") from None
