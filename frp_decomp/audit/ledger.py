@@ -13,6 +13,7 @@ from frp_decomp.audit.report import AuditReport, Violation
 MOST_LISTED = 1000  # of one comparison
 # Axes with labels of their own that violations and tables call by a wider name.
 NAME_OF_AXIS = {"renewable": "unit", "storage": "unit", "generator": "unit", "dc_line": "line"}
+_PLACE_OF_AXIS = NAME_OF_AXIS | {"interface": "line", "element": "line"}  # in violations alone
 CLEARANCE = 0.01  # MW; anything closer to a limit may be at it, and says nothing of the price
 
 
@@ -139,7 +140,7 @@ class Ledger:
         place: dict[str, Any] = {"stage": self.stage, "method": self.method}
         for axis, position in index.items():
             if axis in self.labels:
-                place[NAME_OF_AXIS.get(axis, axis)] = self.labels[axis][position]
+                place[_PLACE_OF_AXIS.get(axis, axis)] = self.labels[axis][position]
             elif axis == "step":
                 place["hour"] = position // self.per_hour + 1
                 place["interval"] = position + 1 if self.per_hour > 1 else None

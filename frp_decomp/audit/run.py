@@ -42,6 +42,8 @@ def audit_run(folder: str | os.PathLike[str]) -> AuditReport:
         "reserve": list(case.reserves),
         "line": list(case.lines),
         "dc_line": list(case.dc_lines),
+        "interface": list(case.interfaces),
+        "element": [*case.lines, *case.interfaces],
     }
     ledger = Ledger(names | {"method": methods, "direction": ["up", "down"]})
     check_inputs(inputs, ledger)
@@ -61,4 +63,6 @@ def audit_run(folder: str | os.PathLike[str]) -> AuditReport:
     if has_flows(inputs):
         tables.check_flows([audit_flows(inputs, m, own, ledger) for m, own in markets.items()])
     tables.check_outcomes(list(markets.values()), list(outcomes.values()))
+    if case.may_overload:
+        tables.check_overloads(list(markets.values()), list(outcomes.values()))
     return ledger.report()

@@ -72,7 +72,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
         product.check_procurement(case, frp, ledger)
     reserves = audit_reserve_market(archive, case, day, for_reserves, ledger)
 
-    check_bus_prices(case, day, lmp[None], recomputed.line_room, ledger)
+    check_bus_prices(case, day, lmp[None], recomputed.room, ledger)
     room, movable, surcharge = less_reserves(case, day, room), day, None
     if constrained:
         constrained.check(lmp, room, ledger)
@@ -82,7 +82,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     if not archive.is_of_first_rules:
         is_met = frp.shortfall.max(axis=0) <= 0
         check_next_megawatt(case, day, lmp[None], is_met, ledger, surcharge)
-    check_dc_prices(case, day, lmp[None], ledger)
+    check_dc_prices(case, day, lmp[None], recomputed.room, ledger)
     check_load_prices(case, day, lmp[None], ledger)
     storage_market.check_market_storage_prices(case, day, lmp[None], frp, ledger)
     expected = recomputed.cost[0] + (case.frp_penalty * frp.shortfall).sum()

@@ -11,6 +11,8 @@ import numpy as np
 from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
 from frp_decomp.audit.reading.case import Case, indices, stacked
 from frp_decomp.audit.schedules.commitment import status_before
+from frp_decomp.audit.schedules.dc_lines import dc_injection, dc_limits, dc_margin
+from frp_decomp.audit.schedules.limits import overload_penalties
 from frp_decomp.audit.schedules.network import Network
 from frp_decomp.audit.schedules.renewables import renewable_limits
 from frp_decomp.audit.schedules.reserves import reserve_shortfall
@@ -39,23 +41,30 @@ def check_next_megawatt(
         return
     alone = known & _has_free_ramps(case, schedule)
     alone &= ~(reserve_shortfall(case, schedule) > _AT_LIMIT).any(axis=1)
+    alone &= ~(schedule.overload > _AT_LIMIT).any(axis=1)  # its line must then have a price
     more, less = _offers(case, schedule, surcharge)
-    factors = Network(case).flows_per_mw()
-    flow = factors @ _injection(case, schedule)
-    full = abs(flow) > stacked(case.lines, "limit", schedule.per_hour) - _AT_LIMIT
-    least = np.full(lmp.shape, -np.inf)
-    uniform = more.min(axis=1, keepdims=True)
-    least[:] = np.where(
-        alone[:, None] & (uniform >= less.max(axis=1, keepdims=True)), uniform, least
-    )
+    network, per_hour = Network(case), schedule.per_hour
+    response, penalty = network.response(), case.balance_penalty.repeat(per_hour)
+    flow = response.to(_injection(case, schedule))
+    full = abs(flow) > stacked(case.lines, "limit", per_hour) - _AT_LIMIT
+    forward, reverse = dc_limits(case, per_hour)
+    dc_room = np.array([forward - schedule.dc_flow, reverse + schedule.dc_flow])
+    least, partitions = np.full(lmp.shape, -np.inf), [network.islands]
+    if len(network.islands) > 1:
+        partitions.append(network.islands.any(axis=0, keepdims=True))
+    for parts in partitions:
+        price = _uniform_duals(more, less, parts, penalty)
+        is_valid = alone & (price >= less).all(axis=1) & _suits_dc_lines(case, dc_room, price)
+        least = np.where(is_valid[:, None], np.maximum(least, price), least)
     # Beyond the marginal buses that the full lines take, one more leaves the duals no choice.
-    at_a_kink = alone & ((more <= less).sum(axis=1) <= full.sum(axis=1))
+    at_a_kink = alone & ((more <= less).sum(axis=1) < full.sum(axis=1) + len(network.islands))
     for day, line, step in np.argwhere(full & at_a_kink[:, None]):
-        loading = np.sign(flow[day, line, step]) * factors[line]
-        for price in _extreme_duals(more[day, :, step], less[day, :, step], loading):
-            if _suits_dc_lines(case, schedule.dc_flow[day, :, step], price):
+        loading = np.sign(flow[day, line, step]) * response.per_mw[line]
+        highest = overload_penalties(case)[line, step // per_hour]
+        for price in _extreme_duals(more[day, :, step], less[day, :, step], loading, highest):
+            if _suits_dc_lines(case, dc_room[:, day, :, step, None], price[:, None]):
                 least[day, :, step] = np.maximum(least[day, :, step], price)
-    least = np.minimum(least, case.balance_penalty.repeat(schedule.per_hour))
+    least = np.minimum(least, penalty)
     cause = "the LMP is below the cost of one more MW"
     ledger.at_least("price_next_mw", cause, "day bus step", lmp, least, PRICE, least > -np.inf)
 
@@ -113,31 +122,44 @@ def _injection(case: Case, schedule: Schedule) -> np.ndarray:
         (schedule.output, case.unit_bus),
         (schedule.renewable_output, indices(case.renewables, "bus")),
         (-schedule.consumption, indices(case.loads, "bus")),
-        (schedule.dc_flow, indices(case.dc_lines, "target")),
-        (-schedule.dc_flow, indices(case.dc_lines, "source")),
     )
     unserved = schedule.net_load - schedule.shed + schedule.surplus
-    return sum(schedule.at_buses(*part) for part in parts) - unserved
+    return sum(schedule.at_buses(*part) for part in parts) + dc_injection(case, schedule) - unserved
 
 
-def _extreme_duals(more: np.ndarray, less: np.ndarray, loading: np.ndarray) -> Iterator[np.ndarray]:
+def _uniform_duals(
+    more: np.ndarray, less: np.ndarray, parts: np.ndarray, penalty: np.ndarray
+) -> np.ndarray:
+    """[day, bus, step]: in each of the `parts` [part, bus], one price that no offer undercuts."""
+    price = np.zeros(more.shape)
+    for part in parts:
+        enough = np.maximum(less[:, part].max(axis=1), penalty)  # finite, where nothing is offered
+        price[:, part] = np.minimum(more[:, part].min(axis=1), enough)[:, None]
+    return price
+
+
+def _extreme_duals(
+    more: np.ndarray, less: np.ndarray, loading: np.ndarray, highest: float
+) -> Iterator[np.ndarray]:
     """The highest bus prices at the least and at the most that one line's price can be.
 
-    All are [bus]; `loading` is the line's MW for each one injected. No shift of power from one bus
-    to another may gain, after it has paid for the line.
+    That is never above `highest`, the penalty on its overload.
+    The arrays are [bus]; `loading` is the line's MW for each one injected. No shift of power from
+    one bus to another may gain, after it has paid for the line.
     """
     gain, relief = less - more[:, None], loading[:, None] - loading  # [to, from]
     adds, eases = relief > _SAME_FACTOR, relief < -_SAME_FACTOR
     if (gain[~adds & ~eases] > _SAME_PRICE).any():
         return
     least = (gain[adds] / relief[adds]).max(initial=0)
-    most = (gain[eases] / relief[eases]).min(initial=np.inf)
+    most = (gain[eases] / relief[eases]).min(initial=highest)
     if least <= most + _SAME_PRICE:
         for line_price in filter(np.isfinite, (least, most)):
             yield (more + line_price * loading).min() - line_price * loading
 
 
-def _suits_dc_lines(case: Case, flow: np.ndarray, price: np.ndarray) -> bool:
-    rise = price[indices(case.dc_lines, "target")] - price[indices(case.dc_lines, "source")]
-    room = stacked(case.dc_lines, "limit")[:, 0] - np.sign(rise) * flow
-    return not ((abs(rise) > _SAME_PRICE) & (room > _AT_LIMIT)).any()
+def _suits_dc_lines(case: Case, room: np.ndarray, price: np.ndarray) -> np.ndarray:
+    """[..., step]: no DC line gains by its `room` [direction, ..., DC line, step] at `price`."""
+    margin = dc_margin(case, price)
+    can_move = np.where(margin < 0, room[1], room[0]) > _AT_LIMIT
+    return ~((abs(margin) > _SAME_PRICE) & can_move).any(axis=-2)

@@ -4,13 +4,16 @@ import numpy as np
 
 from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
 from frp_decomp.audit.reading.case import Case, indices, stacked
+from frp_decomp.audit.schedules.dc_lines import dc_limits, dc_margin, is_free_of_charge
+from frp_decomp.audit.schedules.limits import Room
+from frp_decomp.audit.schedules.network import Network
 from frp_decomp.audit.schedules.renewables import renewable_limits
 from frp_decomp.audit.schedules.schedule import Schedule
 from frp_decomp.audit.schedules.thermal import marginal_cost
 
 
 def check_bus_prices(
-    case: Case, schedule: Schedule, lmp: np.ndarray, line_room: np.ndarray, ledger: Ledger
+    case: Case, schedule: Schedule, lmp: np.ndarray, room: Room, ledger: Ledger
 ) -> None:
     """`lmp` is [day, bus, step], $/MWh."""
     axes, penalty = "day bus step", case.balance_penalty.repeat(schedule.per_hour)
@@ -18,8 +21,10 @@ def check_bus_prices(
     for slack, price in ((schedule.shed, penalty), (schedule.surplus, -penalty)):
         cause = "with shed or surplus, the LMP differs from the penalty"
         ledger.equal("price_scarcity", cause, axes, lmp, price, PRICE, slack > CLEARANCE)
-    cause = "with no line at its limit, the LMP differs from the median bus's"
-    median, uncongested = np.median(lmp, axis=1, keepdims=True), line_room[:, None] > CLEARANCE
+    cause = "with no line at its limit, the LMP differs from the median of its island"
+    median, uncongested = np.zeros(lmp.shape), room.anywhere[:, None] > CLEARANCE
+    for island in Network(case).islands:
+        median[:, island] = np.median(lmp[:, island], axis=1, keepdims=True)
     ledger.equal("price_spread", cause, axes, lmp, median, PRICE, uncongested)
 
 
@@ -40,11 +45,22 @@ def check_unit_prices(
     _check_margin(case, "day renewable step", price, slopes, room, ledger)
 
 
-def check_dc_prices(case: Case, schedule: Schedule, lmp: np.ndarray, ledger: Ledger) -> None:
-    rise = lmp[:, indices(case.dc_lines, "target")] - lmp[:, indices(case.dc_lines, "source")]
-    room = stacked(case.dc_lines, "limit") - np.sign(rise) * schedule.dc_flow
+def check_dc_prices(
+    case: Case, schedule: Schedule, lmp: np.ndarray, room: Room, ledger: Ledger
+) -> None:
+    """No DC line would gain by carrying more or less, unless a full interface has it."""
+    (forward, reverse), flow = dc_limits(case, schedule.per_hour), schedule.dc_flow
+    margin, is_full = dc_margin(case, lmp), ~(room.interfaces > CLEARANCE)
+    can_move = np.where(margin < 0, flow + reverse, forward - flow) > CLEARANCE
+    can_move &= abs(case.interface_weights("dc").T) @ is_full == 0
+    # The LMP is cut at the penalty, which can hide what losses or a cost add to it.
+    source, target = (lmp[:, indices(case.dc_lines, end)] for end in ("source", "target"))
+    penalty = case.balance_penalty.repeat(schedule.per_hour)
+    is_cut = np.where(margin < 0, target, source) > penalty - PRICE.absolute
+    can_move &= is_free_of_charge(case) | ~is_cut
     cause = "could carry more to its dearer end, yet the LMPs differ"
-    ledger.equal("price_dc_line", cause, "day dc_line step", rise, 0, PRICE, room > CLEARANCE)
+    cause += "" if is_free_of_charge(case).all() else " by other than its losses and cost"
+    ledger.equal("price_dc_line", cause, "day dc_line step", margin, 0, PRICE, can_move)
 
 
 def _check_margin(

@@ -28,6 +28,7 @@ class Outcome:
     shed_mw_summed: float
     curtailed: np.ndarray  # [realization, renewable], MWh
     settlement: Settlement
+    overload: np.ndarray  # [realization, AC line then interface, interval], MW
 
 
 def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger) -> Outcome:
@@ -37,7 +38,8 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
         archive, case, sample_conditions(inputs, inputs.realizations), market.day.commitment
     )
     lmp = archive.numbers("lmp", *days.net_load.shape)
-    check_bus_prices(case, days, lmp, audit_dispatch(case, days, ledger).line_room, ledger)
+    line_room = audit_dispatch(case, days, ledger).room
+    check_bus_prices(case, days, lmp, line_room, ledger)
     # An hour's last interval ramps into a look-ahead that is not stored.
     room, looks_ahead = (
         less_reserves(case, days, room_to_move(case, days)),
@@ -49,7 +51,7 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
         known = np.ones(lmp.shape[2], dtype=bool)
         known[looks_ahead] = has_no_ramp_limits(case)
         check_next_megawatt(case, days, lmp, known, ledger)
-    check_dc_prices(case, days, lmp, ledger)
+    check_dc_prices(case, days, lmp, line_room, ledger)
     check_load_prices(case, days, lmp, ledger)
     check_real_time_storage_prices(case, days, lmp, ledger)
     for check, name, axes, expected in (
@@ -66,4 +68,4 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
     cause = "the curtailed energy differs from availability − output"
     ledger.equal("curtailment", cause, "day renewable", curtailed, unused, ENERGY)
     settlement = audit_settlement(inputs, method, market, days, lmp, ledger)
-    return Outcome(lmp.mean(axis=0), float(days.shed.sum()), curtailed, settlement)
+    return Outcome(lmp.mean(axis=0), float(days.shed.sum()), curtailed, settlement, days.overload)

@@ -8,6 +8,8 @@ from frp_decomp.audit.ledger import ENERGY, MONEY, Ledger
 from frp_decomp.audit.markets.day_ahead import Market
 from frp_decomp.audit.reading.case import Case, indices
 from frp_decomp.audit.reading.inputs import Inputs
+from frp_decomp.audit.schedules.dc_lines import dc_line_cost
+from frp_decomp.audit.schedules.limits import overload_cost
 from frp_decomp.audit.schedules.price_sensitive_loads import settle_loads
 from frp_decomp.audit.schedules.renewables import renewable_cost
 from frp_decomp.audit.schedules.reserves import reserve_penalty, reserve_shortfall
@@ -15,6 +17,8 @@ from frp_decomp.audit.schedules.schedule import Schedule
 from frp_decomp.audit.schedules.slacks import energy, penalty_cost
 from frp_decomp.audit.schedules.storage import storage_cost, storage_penalty, storage_shortfall
 from frp_decomp.audit.schedules.thermal import unit_cost
+
+_ADDED_LATER = ("overload_mwh", "dc_line_cost")  # a run that is older than these has neither
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,7 @@ class Settlement:
     cost: np.ndarray  # [realization, unit], $
     slacks: dict[str, np.ndarray]  # by name: [realization], MWh
     penalty_cost: np.ndarray  # [realization], $
+    dc_line_cost: np.ndarray  # [realization], $
     loads: dict[str, np.ndarray]  # value, payment and mwh: [realization, price-sensitive load]
 
     @property
@@ -33,7 +38,7 @@ class Settlement:
 
     @property
     def system_cost(self) -> np.ndarray:
-        return self.cost.sum(axis=1) + self.penalty_cost
+        return self.cost.sum(axis=1) + self.penalty_cost + self.dc_line_cost
 
 
 def audit_settlement(
@@ -43,6 +48,8 @@ def audit_settlement(
     ledger = ledger.at("settlement", method)
 
     def stored(check: str, name: str, expected: np.ndarray, axes: str = "day") -> np.ndarray:
+        if name in _ADDED_LATER and not archive.has(name) and not expected.any():
+            return expected
         values = archive.numbers(name, *expected.shape)
         within = ENERGY if name.endswith("_mwh") else MONEY
         ledger.equal(
@@ -57,14 +64,17 @@ def audit_settlement(
         "surplus_mwh": energy(days, days.surplus),
         "reserve_shortfall_mwh": energy(days, reserve_shortfall(case, days)),
         "storage_shortfall_mwh": storage_shortfall(case, days).sum(axis=(1, 2)),
+        "overload_mwh": energy(days, days.overload),
     }
-    penalty = sum(of(case, days) for of in (penalty_cost, reserve_penalty, storage_penalty))
+    penalties = (penalty_cost, reserve_penalty, storage_penalty, overload_cost)
+    penalty = sum(of(case, days) for of in penalties)
     loads = settle_loads(case, market.day, market.lmp, days, lmp)
     return Settlement(
         payments={kind: stored("payment", kind, due[kind], "day generator") for kind in due},
         cost=stored("real_time_cost", "cost", cost, "day generator"),
         slacks={name: stored("slack_energy", name, slacks[name]) for name in slacks},
         penalty_cost=stored("real_time_cost", "penalty_cost", np.asarray(penalty)),
+        dc_line_cost=stored("real_time_cost", "dc_line_cost", dc_line_cost(case, days)),
         loads={
             key: stored("load_settlement", f"load_{key}", loads[key], "day load") for key in loads
         },

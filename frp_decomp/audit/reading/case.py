@@ -47,18 +47,34 @@ class Line:
 
     source: int
     target: int
-    susceptance: float
+    susceptance: float  # per unit; infinite for a tie
+    phase_shift: float  # radians
     limit: np.ndarray  # [hour], MW
     emergency_limit: np.ndarray  # [hour], MW after an outage
+    penalty: np.ndarray  # [hour], $/MWh of overload with soft lines; negative keeps it hard
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DcLine:
-    """A lossless link whose flow the market chooses. Its ends are positions among the buses."""
+    """A link whose flow the market chooses. Its ends are positions among the buses."""
 
     source: int
     target: int
-    limit: float  # MW
+    limit: np.ndarray  # [hour], MW from the source
+    reverse_limit: np.ndarray  # [hour], MW from the target
+    efficiency: float
+    cost: float  # $/MWh
+
+
+@dataclass(frozen=True, eq=False)
+class Interface:
+    """Limits on a weighted sum of flows, in the intact network."""
+
+    ac: np.ndarray  # [AC line], weights
+    dc: np.ndarray  # [DC line], weights
+    lower: np.ndarray  # [hour], MW
+    upper: np.ndarray  # [hour], MW
+    penalty: np.ndarray  # as a line's
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +134,9 @@ class Case:
     renewables: dict[str, Renewable]
     lines: dict[str, Line]
     dc_lines: dict[str, DcLine]
+    interfaces: dict[str, Interface]
+    base_power: float  # MVA
+    soft_lines: bool
     outages: dict[str, int]  # by contingency, the line that is out
     reserves: dict[str, Reserve]
     storage: dict[str, Storage]
@@ -131,6 +150,17 @@ class Case:
     @property
     def unit_bus(self) -> np.ndarray:
         return indices(self.units, "bus")
+
+    @property
+    def may_overload(self) -> bool:
+        """If not, the arrays of overloads have no rows, and the run has no tables of them."""
+        is_shifted = stacked(self.lines, "phase_shift").any()
+        return bool(self.soft_lines or self.interfaces or is_shifted)
+
+    def interface_weights(self, kind: str) -> np.ndarray:
+        """[interface, line], of the "ac" or the "dc" lines."""
+        lines = len(self.lines if kind == "ac" else self.dc_lines)
+        return stacked(self.interfaces, kind).reshape(len(self.interfaces), lines)
 
     def profile(self, field: str) -> np.ndarray:
         """The renewables' minimum or forecast: [renewable, time step of the case], MW."""

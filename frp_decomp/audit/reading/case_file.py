@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frp_decomp import limits
-from frp_decomp.audit.reading.case import Case, DcLine, Line, Renewable, Unit
+from frp_decomp.audit.reading.case import Case, Renewable, Unit
 from frp_decomp.audit.reading.fields import Clock, bus_of, divisor_of_60, whole
 from frp_decomp.audit.reading.files import read_object
+from frp_decomp.audit.reading.network_file import read_dc_line, read_interface, read_line
 from frp_decomp.audit.schedules.contingencies import read_outage
 from frp_decomp.audit.schedules.price_sensitive_loads import read_load
 from frp_decomp.audit.schedules.reserves import read_reserves
@@ -29,6 +30,7 @@ def read_case(path: Path) -> Case:
     generators = _entries(root, "Generators", limits.UNITS)
     lines = _entries(root, "Transmission lines", limits.LINES)
     dc_lines = _entries(root, "DC lines", limits.LINES)
+    interfaces = _entries(root, "Interfaces", limits.LINES)
     outages = _entries(root, "Contingencies", limits.LINES)
     reserves = _entries(root, "Reserves", limits.UNITS)
     storage = _entries(root, "Storage units", limits.UNITS)
@@ -54,15 +56,21 @@ def read_case(path: Path) -> Case:
         bid=np.array([clock.read(bus, "Bid-in demand (MW)", mean) for bus, mean in means]),
         units={name: _unit(unit, names, clock) for name, unit in by_type["Thermal"].items()},
         renewables={name: _renewable(r, names, clock) for name, r in by_type["Profiled"].items()},
-        lines={name: _line(line, names, clock) for name, line in lines.items()},
-        dc_lines={name: _dc_line(line, names) for name, line in dc_lines.items()},
+        lines={name: read_line(line, names, clock) for name, line in lines.items()},
+        dc_lines={name: read_dc_line(line, names, clock) for name, line in dc_lines.items()},
+        interfaces={
+            name: read_interface(fields, list(lines), list(dc_lines), clock)
+            for name, fields in interfaces.items()
+        },
+        base_power=parameters.number("Base MVA", 100.0),
+        soft_lines=bool(parameters.flags("Soft line limits?", 1)[0]),
         outages={name: read_outage(outage, list(lines)) for name, outage in outages.items()},
         reserves=spinning,
         storage={name: read_storage(unit, names, clock) for name, unit in storage.items()},
         loads={name: read_load(fields, names, clock) for name, fields in loads.items()},
         given_frp=given_frp,
     )
-    kinds = buses, generators, lines, dc_lines, outages, reserves, storage, loads
+    kinds = buses, generators, lines, dc_lines, interfaces, outages, reserves, storage, loads
     entries = (fields for kind in kinds for fields in kind.values())
     for fields in (root, parameters, *entries):
         for key in fields.unread():
@@ -125,22 +133,4 @@ def _renewable(fields: Fields, buses: list[str], clock: Clock) -> Renewable:
         forecast=np.array(fields.series("Maximum power (MW)", clock.steps)),
         capacity=fields.number("Capacity (MW)", math.inf),
         kind=kind,
-    )
-
-
-def _line(fields: Fields, buses: list[str], clock: Clock) -> Line:
-    return Line(
-        source=bus_of(fields, "Source bus", buses),
-        target=bus_of(fields, "Target bus", buses),
-        susceptance=fields.number("Susceptance (S)"),
-        limit=clock.read(fields, "Normal flow limit (MW)", math.inf),
-        emergency_limit=clock.read(fields, "Emergency flow limit (MW)", math.inf),
-    )
-
-
-def _dc_line(fields: Fields, buses: list[str]) -> DcLine:
-    return DcLine(
-        source=bus_of(fields, "Source bus", buses),
-        target=bus_of(fields, "Target bus", buses),
-        limit=fields.number("Flow limit (MW)"),
     )

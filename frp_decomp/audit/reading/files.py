@@ -90,12 +90,14 @@ class Archive:
     def numbers(self, name: str, *shape: int) -> np.ndarray:
         return self.array(name, "f", *shape).astype(float, copy=False)
 
+    def has(self, name: str) -> bool:
+        with reading(self.path):
+            return f"{name}.npy" in self._zip.namelist()
+
     @property
     def is_of_first_rules(self) -> bool:
         """The first release cut requirements at 0, and could take a lower dual for the LMP."""
-        with reading(self.path):
-            is_marked = "rules.npy" in self._zip.namelist()
-        return not is_marked or int(self.array("rules", "i")) == 1
+        return not self.has("rules") or int(self.array("rules", "i")) == 1
 
     def text(self, name: str) -> str:
         with reading(self.path):

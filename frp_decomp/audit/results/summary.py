@@ -8,6 +8,7 @@ import numpy as np
 from frp_decomp.audit.ledger import RATIO, Ledger, copied
 from frp_decomp.audit.markets.day_ahead import Market
 from frp_decomp.audit.markets.real_time import Outcome
+from frp_decomp.audit.reading.case import stacked
 from frp_decomp.audit.reading.files import as_number, as_object, read_object
 from frp_decomp.audit.reading.inputs import Inputs
 from frp_decomp.audit.stochastic.replications import audit_replications
@@ -63,6 +64,20 @@ def outcome_totals(outcome: Outcome) -> dict[str, float]:
     }
 
 
+def network_totals(
+    inputs: Inputs, file: str, market: Market, outcome: Outcome | None
+) -> dict[str, float]:
+    """What the summary in `file` must say of overloads and DC lines, unless it is older."""
+    totals = {"day_ahead_overload_mwh": market.day.overload.sum()}
+    if outcome:
+        totals["overload_mwh"] = outcome.settlement.slacks["overload_mwh"].sum()
+        totals["dc_line_cost"] = outcome.settlement.dc_line_cost.sum()
+    methods = as_object(read_object(inputs.folder / file).content.get("methods"))
+    is_stored = any(totals.keys() & as_object(own).keys() for own in methods.values())
+    is_due = inputs.case.may_overload or stacked(inputs.case.dc_lines, "cost").any()
+    return totals if is_stored or is_due else {}
+
+
 def check_summaries(
     inputs: Inputs,
     suc: StochasticPass | None,
@@ -86,6 +101,9 @@ def check_summaries(
         for method, later in methods.items():
             slacks = {} if is_old else slack_totals(markets[method])
             totals = market_totals(markets[method]) | slacks | later
+            totals |= network_totals(
+                inputs, file, markets[method], outcomes[method] if later else None
+            )
             _compare(found.get(method), totals, [], ledger.at(file, method))
         if file == "summary.json":
             for option, value in inputs.settings.content.items():

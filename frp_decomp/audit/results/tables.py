@@ -14,7 +14,13 @@ from frp_decomp.audit.markets.real_time import Outcome
 from frp_decomp.audit.reading.case import stacked
 from frp_decomp.audit.reading.files import read_rows
 from frp_decomp.audit.reading.inputs import Inputs
-from frp_decomp.audit.results.summary import is_of_format_1, outcome_totals, slack_totals
+from frp_decomp.audit.results.overloads import overload_rows
+from frp_decomp.audit.results.summary import (
+    is_of_format_1,
+    network_totals,
+    outcome_totals,
+    slack_totals,
+)
 from frp_decomp.audit.stochastic.suc import StochasticPass, gap
 
 _AXIS_OF_COLUMN = {"scenario": "day", "realization": "day", "interval": "step"}
@@ -100,11 +106,33 @@ class Tables:
             limit_mw=[own.limit.T for own in flows],
             shadow_price_usd_per_mwh=[own.shadow_price.T for own in flows],
         )
+        if interfaces := self.inputs.case.interfaces:
+            self._check(
+                "day_ahead_interfaces",
+                "method hour interface",
+                flow_mw=[own.interface_flow.T for own in flows],
+                lower_limit_mw=[stacked(interfaces, "lower").T] * len(flows),
+                upper_limit_mw=[stacked(interfaces, "upper").T] * len(flows),
+                shadow_price_usd_per_mwh=[own.interface_price.T for own in flows],
+            )
+
+    def check_overloads(self, markets: Sequence[Market], outcomes: Sequence[Outcome]) -> None:
+        for name, periods, overloads in (
+            ("day_ahead", ["hour"], [market.day.overload[0].T for market in markets]),
+            ("real_time", ["realization", "interval"], [own.overload.mT for own in outcomes]),
+        ):
+            rows, values = overload_rows(self.inputs.case, self.inputs.methods, overloads)
+            keys = ["method", *periods, "kind", "name"]
+            named = self.ledger.naming(line=[row[-1] for row in rows])
+            columns = {"overload_mw": values}
+            Tables(self.inputs, named)._compare(f"{name}_overloads", keys, rows, "line", columns)
 
     def check_outcomes(self, markets: Sequence[Market], outcomes: Sequence[Outcome]) -> None:
         totals = [outcome_totals(outcome) for outcome in outcomes]
         if not is_of_format_1(self.inputs, "summary.json"):
             totals = [own | slack_totals(m) for own, m in zip(totals, markets, strict=True)]
+        for own, market, outcome in zip(totals, markets, outcomes, strict=True):
+            own |= network_totals(self.inputs, "summary.json", market, outcome)
         self._check(
             "comparison",
             "method",

@@ -16,32 +16,37 @@ def read_outage(fields: Fields, lines: list[str]) -> int:
     return lost[0]
 
 
-def check_outages(case: Case, injection: np.ndarray, ledger: Ledger) -> np.ndarray:
-    """Of [day, bus, step] in MW. Returns [day, step]: the MW left on any line near its limit."""
+def check_outages(
+    case: Case, injection: np.ndarray, is_soft: np.ndarray, room: np.ndarray, ledger: Ledger
+) -> None:
+    """Of [day, bus, step] in MW. Where `is_soft` [line, step], a flow may pass its limit.
+
+    Lowers `room` [day, line, step] to the MW that are left on each line that is near that limit.
+    """
     days, _, steps = injection.shape
-    room, limit = np.full((days, steps), np.inf), stacked(case.lines, "emergency_limit")
+    limit = stacked(case.lines, "emergency_limit")
     if not case.outages or np.isinf(limit).all():
-        return room
+        return
     network, names = Network(case), list(case.lines)
-    intact = network.flows_per_mw()
+    intact = network.response().per_mw
     flow_middle, flow_radius = _hourly_range(intact @ injection, case.hours)
     middle, radius = _hourly_range(injection, case.hours)
     by_bus = injection.transpose(1, 0, 2).reshape(-1, days * steps)
     for name, lost in case.outages.items():
-        after = network.flows_per_mw(without=lost)
+        after, idle = network.response(without=lost)
         # An outage moves few flows much, so this bound over each hour of all days clears most.
         change = after - intact
-        largest = abs(flow_middle + change @ middle) + flow_radius + abs(change) @ radius
+        largest = abs(flow_middle + change @ middle + idle) + flow_radius + abs(change) @ radius
         watched = np.isfinite(limit).any(axis=1) & (np.arange(len(names)) != lost)
         near = np.flatnonzero(watched & ~(largest < limit - CLEARANCE).all(axis=1))
         ledger.passed_by_bound("outage_flow", (int(watched.sum()) - len(near)) * days * steps)
-        flow = abs(after[near] @ by_bus).reshape(1, len(near), days, steps)
+        flow = abs(after[near] @ by_bus + idle[near]).reshape(1, len(near), days, steps)
         most = limit[near, None].repeat(steps // case.hours, axis=2)
         here = ledger.naming(contingency=[name], line=[names[row] for row in near])
-        cause = "the flow exceeds the emergency limit"
-        here.at_most("outage_flow", cause, "contingency line day step", flow, most, POWER)
-        room = np.minimum(room, (most - flow[0]).min(axis=0, initial=np.inf))
-    return room
+        cause, axes = "the flow exceeds the emergency limit", "contingency line day step"
+        hard = np.where(is_soft[near, None], np.inf, most)
+        here.at_most("outage_flow", cause, axes, flow, hard, POWER)
+        room[:, near] = np.minimum(room[:, near], (most - flow[0]).swapaxes(0, 1))
 
 
 def _hourly_range(power: np.ndarray, hours: int) -> tuple[np.ndarray, np.ndarray]:

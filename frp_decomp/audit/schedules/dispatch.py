@@ -6,9 +6,8 @@ import numpy as np
 
 from frp_decomp.audit.ledger import Ledger
 from frp_decomp.audit.reading.case import Case
-from frp_decomp.audit.schedules.contingencies import check_outages
 from frp_decomp.audit.schedules.dc_lines import audit_dc_lines
-from frp_decomp.audit.schedules.network import check_network
+from frp_decomp.audit.schedules.limits import Room, check_limits, overload_cost
 from frp_decomp.audit.schedules.price_sensitive_loads import audit_loads
 from frp_decomp.audit.schedules.renewables import audit_renewables
 from frp_decomp.audit.schedules.reserves import audit_reserves
@@ -34,13 +33,13 @@ class Recomputed:
     """What the audit works out from a schedule, to hold the stored costs and prices against."""
 
     cost: np.ndarray  # [day], $, penalties included
-    line_room: np.ndarray  # [day, step], MW left on the tightest line, after any outage too
+    room: Room
 
 
 def audit_dispatch(case: Case, schedule: Schedule, ledger: Ledger) -> Recomputed:
     injection, cost = _audit_elements(case, schedule, ledger)
-    room = check_network(case, injection, ledger)
-    return Recomputed(cost, np.minimum(room, check_outages(case, injection, ledger)))
+    room = check_limits(case, schedule, injection, ledger)
+    return Recomputed(cost + overload_cost(case, schedule), room)
 
 
 def net_injection(case: Case, schedule: Schedule) -> np.ndarray:

@@ -37,6 +37,7 @@ class Schedule:
     discharge: np.ndarray  # [day, storage, step], MW
     level: np.ndarray  # [day, storage, step], MWh as the step ends
     reserve: np.ndarray  # [day, reserve, unit, step], MW
+    overload: np.ndarray  # [day, AC line then interface, step], MW; no rows if there can be none
 
     @property
     def net_load(self) -> np.ndarray:
@@ -71,6 +72,7 @@ def read_market_day(archive: Archive, case: Case, conditions: Conditions) -> Sch
     def day(name: str, *axes: Sized) -> np.ndarray:
         return archive.numbers(name, *map(len, axes), case.hours)[None]
 
+    is_stored = case.may_overload or archive.has("overload")
     return Schedule(
         per_hour=1,
         conditions=conditions,
@@ -85,6 +87,7 @@ def read_market_day(archive: Archive, case: Case, conditions: Conditions) -> Sch
         discharge=day("storage_discharge", case.storage),
         level=day("storage_level", case.storage),
         reserve=day("reserve_award", case.reserves, case.units),
+        overload=day("overload", _soft(case)) if is_stored else np.zeros((1, 0, case.hours)),
     )
 
 
@@ -112,6 +115,7 @@ def read_days(
         surplus=surplus,
         level=archive.numbers("storage_level", days, len(case.storage), steps),
         reserve=archive.numbers("reserve", days, len(case.reserves), len(case.units), steps),
+        overload=_read_overloads(archive, case, (days, len(_soft(case)), steps)),
         **dict(zip(injectors, injection, strict=True)),
     )
 
@@ -125,3 +129,20 @@ def _read_slacks(archive: Archive, shape: tuple[int, ...]) -> tuple[np.ndarray, 
     np.add.at(shed, tuple(places.T), np.maximum(slack, 0))
     np.add.at(surplus, tuple(places.T), np.maximum(-slack, 0))
     return shed, surplus
+
+
+def _soft(case: Case) -> list[str]:
+    """The rows of an array of overloads."""
+    return [*case.lines, *case.interfaces] if case.may_overload else []
+
+
+def _read_overloads(archive: Archive, case: Case, shape: tuple[int, ...]) -> np.ndarray:
+    """Earlier releases stored none, and took no case that could have any."""
+    overload = np.zeros(shape)
+    if case.may_overload or archive.has("overload"):
+        places = archive.array("overload_at", "i", None, 3)
+        if np.any((places < 0) | (places >= shape)):
+            cause = "points outside the days, the intervals or the lines that can be overloaded"
+            raise InputError(f"{archive.path}: overload_at: {cause}")
+        np.add.at(overload, tuple(places.T), archive.numbers("overload", len(places)))
+    return overload

@@ -9,10 +9,12 @@ import numpy as np
 
 from frp_decomp.audit.ledger import MONEY, POWER, RATIO, Ledger
 from frp_decomp.audit.markets.requirements import from_ramps
+from frp_decomp.audit.reading.case import Case
 from frp_decomp.audit.reading.files import Archive, reading
 from frp_decomp.audit.reading.forecast import sample_conditions
 from frp_decomp.audit.reading.inputs import Inputs
 from frp_decomp.audit.schedules.commitment import check_commitment
+from frp_decomp.audit.schedules.dc_lines import dc_injection
 from frp_decomp.audit.schedules.dispatch import audit_dispatch
 from frp_decomp.audit.schedules.schedule import Schedule, read_commitment, read_days
 
@@ -58,7 +60,7 @@ def audit_suc(inputs: Inputs, ledger: Ledger) -> StochasticPass:
     )
     check_commitment(case, days.commitment, ledger)
     expected = sample.probability @ audit_dispatch(case, days, ledger).cost
-    served = _audit_net_load(archive, days, ledger)
+    served = _audit_net_load(archive, case, days, ledger)
     suc = StochasticPass(
         algorithm=archive.text("algorithm"),
         status=archive.text("status"),
@@ -83,10 +85,11 @@ def audit_suc(inputs: Inputs, ledger: Ledger) -> StochasticPass:
     return suc
 
 
-def _audit_net_load(archive: Archive, days: Schedule, ledger: Ledger) -> np.ndarray:
+def _audit_net_load(archive: Archive, case: Case, days: Schedule, ledger: Ledger) -> np.ndarray:
     """Returns the served net load: [scenario, interval], MW."""
     demand = (days.net_load - days.shed + days.surplus).sum(axis=1) + days.consumption.sum(axis=1)
-    served = demand - days.renewable_output.sum(axis=1)
+    losses = -dc_injection(case, days).sum(axis=1)
+    served = demand + losses - days.renewable_output.sum(axis=1)
     delivered = days.output.sum(axis=1) + (days.discharge - days.charge).sum(axis=1)
     cause = "the demand that is met, less renewables, differs from thermal and storage output"
     ledger.equal("served_net_load", cause, "day step", served, delivered, POWER)
