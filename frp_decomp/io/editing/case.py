@@ -11,7 +11,17 @@ from frp_decomp.errors import InputError
 from frp_decomp.io.editing import frames
 from frp_decomp.io.editing.draft import Draft
 from frp_decomp.io.editing.factors import read_factors
-from frp_decomp.io.editing.keywords import DC_LINE, LINE, LINES, RENEWABLE, STORAGE, THERMAL, UNITS
+from frp_decomp.io.editing.keywords import (
+    DC_LINE,
+    INTERFACE,
+    INTERFACES,
+    LINE,
+    LINES,
+    RENEWABLE,
+    STORAGE,
+    THERMAL,
+    UNITS,
+)
 from frp_decomp.io.editing.revision import completed, draft_of, revised
 from frp_decomp.io.editing.series import scaled
 from frp_decomp.io.ucjl.writer import to_ucjl
@@ -55,8 +65,13 @@ class Case(records.Case):
 
     @property
     def dc_lines(self) -> "pd.DataFrame":
-        """A row for each DC line: its `source`, `target` and `limit`."""
+        """A row for each DC line, with the keywords of `add_line` as columns."""
         return frames.dc_lines(validate(self))
+
+    @property
+    def interfaces(self) -> "pd.DataFrame":
+        """A row for each interface, with the keywords of `add_interface` as columns."""
+        return frames.interfaces(validate(self))
 
     @property
     def loads(self) -> "pd.DataFrame":
@@ -171,10 +186,17 @@ class Case(records.Case):
 
         Args:
             source, target: The names of its buses. Required.
-            susceptance: In the unit of the other lines'. Required, or its inverse, `reactance`.
+            susceptance: Per unit, or without phase shifts in the unit of the other lines'.
+                Required, or its inverse, `reactance`. A reactance of 0 makes a tie.
+            phase_shift: Radians; a positive one holds back the flow from the source. 0.
             limit: MW, either way; a series. Unlimited.
             emergency_limit: MW after a contingency; a series. Unlimited.
-            dc: Whether it is a DC line, which has only its buses and one required `limit`.
+            flow_penalty: $/MWh of overload with soft lines, or negative for none; a series. 5,000.
+            dc: Whether it is a DC line. That has its buses, a required `limit` from the source,
+                and only the keywords that follow.
+            reverse_limit: MW from the target; a series. The same as `limit`.
+            efficiency, cost: The share that arrives, and $/MWh that are sent. 1 and 0. Others need
+                a `reverse_limit` of 0.
         """
         return self._edited(lambda draft: draft.add(DC_LINE if dc else LINE, name, fields))
 
@@ -183,8 +205,29 @@ class Case(records.Case):
         return self._edited(lambda draft: draft.change(LINES, name, fields))
 
     def remove_line(self, *names: str) -> Self:
-        """A case without the AC or DC lines of those `names`, and without their contingencies."""
+        """A case without the AC or DC lines of those `names`, and without their contingencies.
+
+        They leave their interfaces, with a warning. An interface that has no line left goes too.
+        """
         return self._edited(lambda draft: draft.remove(LINES, names))
+
+    def add_interface(self, name: str, **fields: Any) -> Self:
+        """A case with one more interface, of that `name`: limits on a weighted sum of flows.
+
+        Args:
+            lines: By the name of each AC or DC line in it, the weight of its flow. Required.
+            lower_limit, upper_limit: MW; series. Unlimited.
+            flow_penalty: As for `add_line`.
+        """
+        return self._edited(lambda draft: draft.add(INTERFACE, name, fields))
+
+    def change_interface(self, name: str, **fields: Any) -> Self:
+        """A case in which the interface `name` has other `fields`, as in `add_interface`."""
+        return self._edited(lambda draft: draft.change(INTERFACES, name, fields))
+
+    def remove_interface(self, *names: str) -> Self:
+        """A case without the interfaces of those `names`."""
+        return self._edited(lambda draft: draft.remove(INTERFACES, names))
 
     def add_load(self, bus: str, demand: ArrayLike) -> Self:
         """A case with `demand` MW more load at a `bus`: one number, or one by hour or time step."""

@@ -11,6 +11,8 @@ from frp_decomp.errors import InputError
 from frp_decomp.io.editing.curves import curve_keys
 from frp_decomp.io.editing.keywords import (
     COST,
+    INTERFACE,
+    INTERFACES,
     LINE,
     LINES,
     OF_THE_CURVE,
@@ -25,11 +27,20 @@ from frp_decomp.io.editing.keywords import (
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.python_values import PythonValues
 from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES
+from frp_decomp.io.ucjl.network import REACTANCE, WEIGHTS
 from frp_decomp.io.ucjl.times import DELAYS, FIXED
 from frp_decomp.io.validation import read_own
 
 LOAD = "Load (MW)"
 Entry = dict[str, Any]  # one element's keys
+# The keywords whose default is infinite. The dictionary has no key for that.
+_NO_LIMIT = {
+    (RENEWABLE, "capacity"): math.inf,
+    (LINE, "limit"): math.inf,
+    (LINE, "emergency_limit"): math.inf,
+    (INTERFACE, "lower_limit"): -math.inf,
+    (INTERFACE, "upper_limit"): math.inf,
+}
 
 
 class Draft:
@@ -41,14 +52,15 @@ class Draft:
         self._per_hour = 60 // content["Parameters"]["Time step (min)"]
         self._keywords: dict[str, str] = {}  # by the place that a message gives
         self.outdated: list[str] = []  # the places at which earlier warnings no longer apply
+        self._remarks: list[str] = []  # on what an edit did to other elements
 
     def add(self, element: Element, name: str, keywords: Mapping[str, Any]) -> None:
         """A new `element`, whose `name` must be free."""
         if not isinstance(name, str):
             raise InputError(f"{self.source}: {element.section}: the name {name!r} must be text")
-        for other in UNITS if element in UNITS else LINES:
+        for other in next(kinds for kinds in (UNITS, LINES, INTERFACES) if element in kinds):
             if name in self._names(other):
-                raise InputError(f"{self.source}: {name!r} is the name of a {other.noun} already")
+                raise InputError(f"{self.source}: {name!r} is the name of {other.a_noun} already")
         entry = self.content.setdefault(element.section, {})[str(name)] = {}
         self._set(element, name, entry, keywords)
 
@@ -69,6 +81,19 @@ class Draft:
                 self.content["Contingencies"] = {
                     key: outage for key, outage in outages if outage[AFFECTED_LINES] != [name]
                 }
+            if element in LINES:
+                self._leave_interfaces(name)
+
+    def _leave_interfaces(self, line: str) -> None:
+        interfaces = self.content.get(INTERFACE.section, {})
+        for name, entry in list(interfaces.items()):
+            if entry[WEIGHTS].pop(line, None) is not None:
+                outcome = "keeps its limits" if entry[WEIGHTS] else "is removed too"
+                self._remarks.append(
+                    f"{INTERFACE.section} > {name}: without the line {line!r}, it {outcome}"
+                )
+                if not entry[WEIGHTS]:
+                    del interfaces[name]
 
     def set_load(self, bus: str, demand: Any, *, on_top: bool = False) -> None:
         """The load of a `bus` becomes `demand`, or has it added `on_top`."""
@@ -89,21 +114,23 @@ class Draft:
         """As `read_own`, without the kinds of element in `ignore`. An error names the keyword."""
         self._values.check_times(self._hours)
         try:
-            return read_own(self.content, self.source, ignore)
+            case, remarks = read_own(self.content, self.source, ignore)
         except InputError as error:
             for place, keyword in self._keywords.items():
                 if str(error).startswith(f"{self.source}: {place}"):
                     raise InputError(f"{error} (the keyword is {keyword})") from None
             raise
+        return case, self._remarks + remarks
 
     def _names(self, element: Element) -> list[str]:
         entries = self.content.get(element.section, {}).items()
         return [name for name, entry in entries if entry.get("Type") == element.new.get("Type")]
 
     def _find(self, among: Collection[Element], name: str) -> Element:
-        noun = "unit" if THERMAL in among else "line"
+        noun = "unit" if THERMAL in among else "line" if LINE in among else INTERFACE.noun
         if not isinstance(name, str):
-            raise InputError(f"{self.source}: a {noun}'s name must be text, not {name!r:.40}")
+            whose = INTERFACE.a_noun if INTERFACE in among else f"a {noun}"
+            raise InputError(f"{self.source}: {whose}'s name must be text, not {name!r:.40}")
         found = [element for element in among if name in self._names(element)]
         if not found:
             names = (other for element in among for other in self._names(element))
@@ -120,18 +147,15 @@ class Draft:
             self._translate_thermal(entry, given, values)
         elif element is STORAGE:
             self._translate_storage(entry, given, values)
-        elif "reactance" in values:
-            refuse_together(given, "reactance", ["susceptance"])
-            if given.number("reactance") == 0:
-                given.fail("reactance", "must not be 0")
-            values["susceptance"] = 1 / given.number("reactance")
+        elif element is LINE:
+            _translate_line(entry, given, values)
         for keyword, key in element.keys.items():
             self._keywords[f"{place}{key}: "] = keyword
             if keyword not in values:
                 continue
             self.outdated.append(f"{place}{key}: ")
             value = values[keyword]
-            if value is None or (value == math.inf and _is_a_limit(element, keyword)):
+            if value is None or value == _NO_LIMIT.get((element, keyword)):
                 entry.pop(key, None)
             else:
                 entry[key] = self._by_step(value) if keyword in element.series else value
@@ -195,9 +219,16 @@ class Draft:
         return value
 
 
-def _is_a_limit(element: Element, keyword: str) -> bool:
-    """Whether infinity is the keyword's default, for which the dictionary has no key."""
-    return keyword == "capacity" if element is RENEWABLE else element is LINE and "limit" in keyword
+def _translate_line(entry: Entry, given: Fields, values: dict[str, Any]) -> None:
+    """A tie has a reactance of 0 in the dictionary, and no susceptance."""
+    if "reactance" in values:
+        refuse_together(given, "reactance", ["susceptance"])
+        reactance = given.number("reactance")
+        values["susceptance"] = 1 / reactance if reactance else math.inf
+    if "susceptance" in values:
+        entry.pop(REACTANCE, None)
+        if values["susceptance"] == math.inf:
+            entry[REACTANCE], values["susceptance"] = 0.0, None
 
 
 def _as_flags(value: Any) -> Any:

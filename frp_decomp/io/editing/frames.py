@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from frp_decomp._arrays import Floats
-from frp_decomp.case.records import Case, ThermalUnit
+from frp_decomp.case.records import Case, Interface, Line, ThermalUnit
 from frp_decomp.io.editing.curves import cost_at_no_load, mean_slope
 from frp_decomp.io.editing.keywords import STORAGE_LEVELS, STORAGE_SERIES
 from frp_decomp.io.ucjl.writer import curve_points
@@ -63,6 +63,8 @@ def lines(case: Case) -> "pd.DataFrame":
         **_as_they_are("source", "target", "susceptance"),
         "limit": lambda line: _cell(line.limits),
         "emergency_limit": lambda line: _cell(line.emergency_limits or [math.inf]),
+        **_as_they_are("phase_shift"),
+        "flow_penalty": _flow_penalty,
     }
     return _frame("line", case.system.lines, columns)
 
@@ -72,8 +74,21 @@ def dc_lines(case: Case) -> "pd.DataFrame":
     columns: Columns = {
         **_as_they_are("source", "target"),
         "limit": lambda line: _cell(line.limits),
+        "reverse_limit": lambda line: _cell(line.reverse_limits),
+        **_as_they_are("efficiency", "cost"),
     }
     return _frame("line", case.system.dc_lines, columns)
+
+
+def interfaces(case: Case) -> "pd.DataFrame":
+    """A row for each interface."""
+    columns: Columns = {
+        "lines": lambda each: dict(zip(each.lines, each.weights, strict=True)),
+        "lower_limit": lambda each: _cell(each.lower_limits),
+        "upper_limit": lambda each: _cell(each.upper_limits),
+        "flow_penalty": _flow_penalty,
+    }
+    return _frame("interface", case.system.interfaces, columns)
 
 
 def by_time(values: Floats, names: Sequence[str], noun: str, hours: int) -> "pd.DataFrame":
@@ -106,6 +121,10 @@ def _as_they_are(*fields: str) -> Columns:
 
 def _cell(values: Sequence[Any]) -> Any:
     return values[0] if len(set(values)) == 1 else tuple(values)
+
+
+def _flow_penalty(element: Line | Interface) -> Any:
+    return _cell(element.flow_penalties or [None])
 
 
 def _startup_cost(unit: ThermalUnit) -> float | dict[int, float]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from frp_decomp.io.json_fields import Fields
+from frp_decomp.io.ucjl import network
 from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
 from frp_decomp.io.ucjl.profiled import KIND
 from frp_decomp.io.ucjl.reserves import ELIGIBILITY
@@ -29,6 +30,11 @@ class Element:
     new: Mapping[str, Any] = field(default_factory=dict)  # the keys that a new one starts with
 
     @property
+    def a_noun(self) -> str:
+        """With its article."""
+        return f"{'an' if self.noun[0] in 'aeiou' else 'a'} {self.noun}"
+
+    @property
     def keys(self) -> dict[str, str]:
         """By keyword, the key of the dictionary."""
         return {**self.single, **self.series}
@@ -39,7 +45,7 @@ class Element:
         for keyword in values:
             if keyword not in known:
                 hint = suggestion(keyword, known) or f"; those are {', '.join(known)}"
-                given.fail(str(keyword), f"is no keyword of a {self.noun}{hint}")
+                given.fail(str(keyword), f"is no keyword of {self.a_noun}{hint}")
         for keyword, pair in self.both.items():
             if keyword in values:
                 refuse_together(given, keyword, pair)
@@ -107,12 +113,32 @@ _ENDS = {"source": "Source bus", "target": "Target bus"}
 LINE = Element(
     "line",
     "Transmission lines",
-    single=_ENDS | {"susceptance": "Susceptance (S)"},
-    series={"limit": "Normal flow limit (MW)", "emergency_limit": EMERGENCY_LIMIT},
+    single=_ENDS | {"susceptance": network.SUSCEPTANCE, "phase_shift": network.PHASE_SHIFT},
+    series={
+        "limit": network.NORMAL_LIMIT,
+        "emergency_limit": EMERGENCY_LIMIT,
+        "flow_penalty": network.FLOW_PENALTY,
+    },
     others=("reactance",),
 )
-DC_LINE = Element("DC line", "DC lines", single=_ENDS | {"limit": "Flow limit (MW)"})
+DC_LINE = Element(
+    "DC line",
+    "DC lines",
+    single=_ENDS | {"efficiency": network.DC_EFFICIENCY, "cost": network.DC_COST},
+    series={"limit": network.DC_LIMIT, "reverse_limit": network.REVERSE_LIMIT},
+)
+INTERFACE = Element(
+    "interface",
+    "Interfaces",
+    single={"lines": network.WEIGHTS},
+    series={
+        "lower_limit": network.LOWER_LIMIT,
+        "upper_limit": network.UPPER_LIMIT,
+        "flow_penalty": network.FLOW_PENALTY,
+    },
+)
 UNITS, LINES = (THERMAL, RENEWABLE, STORAGE), (LINE, DC_LINE)
+INTERFACES = (INTERFACE,)
 
 
 def refuse_together(given: Fields, keyword: str, others: Iterable[str]) -> None:
