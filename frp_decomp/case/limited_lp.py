@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
-from frp_decomp._highs import thread_pool
+from frp_decomp._highs import new_highs, thread_pool
 from frp_decomp.errors import SolverError
 from frp_decomp.grid.flow_limits import FlowLimits
 from frp_decomp.grid.network import Network
@@ -67,3 +67,18 @@ class LimitedLP:
             terms[self._overload_columns[element]] = relief
         columns = np.flatnonzero(terms).astype(np.int32)
         self._highs.addRow(*bounds, len(columns), columns, terms[columns])
+
+
+def least_overloads(network: Network, hour: int, dc_limits: Floats, weight: Floats) -> Floats:
+    """[element], MW: the least overloads of those whose `weight` is 1, whatever is injected.
+
+    `dc_limits` are [DC line, (least, most)] in MW.
+    """
+    highs, buses = new_highs({}), np.arange(network.factors.shape[1])
+    highs.addVars(len(buses), np.full(len(buses), -np.inf), np.full(len(buses), np.inf))
+    highs.addVars(len(dc_limits), *dc_limits.T.copy())
+    highs.addRow(0, 0, len(buses), buses, np.ones(len(buses)))
+    dc_columns = len(buses) + np.arange(len(dc_limits))
+    lp = LimitedLP(highs, network, hour, (buses, np.eye(len(buses))), dc_columns)
+    lp.solve(np.ones((network.size, 1), dtype=bool), weight, "the limits could not be checked")
+    return weight * lp.overload

@@ -6,9 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from frp_decomp._arrays import Bools, Floats
-from frp_decomp._highs import new_highs
-from frp_decomp.case.limited_lp import LimitedLP
+from frp_decomp._arrays import Bools
 from frp_decomp.case.records import System
 from frp_decomp.grid.network import Network
 from frp_decomp.grid.overloads import LAST_RESORT, elements_of, forced_limits
@@ -75,6 +73,8 @@ def impossible_limits(system: System) -> str | None:
     """The section of the case and the cause, if no injections whatever keep the hard limits."""
     if not (forced := _forced(system)).any():
         return None
+    from frp_decomp.case.limited_lp import least_overloads  # it loads HiGHS
+
     network, seen = Network(system), set()
     by_hour = [(line.reverse_limits, line.limits) for line in system.dc_lines]
     dc_limits = np.reshape(by_hour, (-1, 2, system.hours)) * [[-1], [1]]
@@ -83,7 +83,7 @@ def impossible_limits(system: System) -> str | None:
         if (key := b"".join(part[..., hour].tobytes() for part in data)) in seen:
             continue
         seen.add(key)
-        excess = _least_excess(network, hour, dc_limits[..., hour], forced[:, hour].astype(float))
+        excess = least_overloads(network, hour, dc_limits[..., hour], forced[:, hour].astype(float))
         for section, names in _by_section(system, excess > _LEAST_EXCESS):
             return (
                 f"{section}: in hour {hour + 1}, no injections keep {_named(names)} and all other "
@@ -91,18 +91,6 @@ def impossible_limits(system: System) -> str | None:
                 "limits, change the phase shifts, or allow overloads with --soft-lines"
             )
     return None
-
-
-def _least_excess(network: Network, hour: int, dc_limits: Floats, weight: Floats) -> Floats:
-    """[element], MW: the overloads with the least sum, of the elements whose `weight` is 1."""
-    highs, buses = new_highs({}), np.arange(network.factors.shape[1])
-    highs.addVars(len(buses), np.full(len(buses), -np.inf), np.full(len(buses), np.inf))
-    highs.addVars(len(dc_limits), *dc_limits.T.copy())
-    highs.addRow(0, 0, len(buses), buses, np.ones(len(buses)))
-    dc_columns = len(buses) + np.arange(len(dc_limits))
-    lp = LimitedLP(highs, network, hour, (buses, np.eye(len(buses))), dc_columns)
-    lp.solve(np.ones((network.size, 1), dtype=bool), weight, "the limits could not be checked")
-    return weight * lp.overload
 
 
 def _forced(system: System) -> Bools:

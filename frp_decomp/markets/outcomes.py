@@ -11,33 +11,50 @@ from frp_decomp.grid.operation import Operation
 class DayAheadResult:
     """A cleared day-ahead market: its commitment, schedules, awards and prices, by hour.
 
-    FRP is the flexible ramping product, and its direction is 0 for up and 1 for down. Shed is
-    demand that is not served, and surplus is output that is dumped. An overload is flow beyond a
-    soft limit.
+    FRP is the flexible ramping product, and its direction is 0 for up and 1 for down.
+
+    Attributes:
+        cost: The market's objective in $, penalties included.
+        gap: What was proved of that cost, as a share of it.
+        commitment: Whether each thermal unit is on, [unit, hour].
+        output, renewable_output: MW, [unit, hour] and [renewable, hour].
+        dc_flow: MW from source to target, [DC line, hour].
+        lmp: The price of energy in $/MWh, [bus, hour].
+        frp_requirement, frp_shortfall: MW, [direction, hour].
+        frp_price: $/MWh, [direction, hour].
+        frp_award, storage_frp_award: MW, [direction, thermal or storage unit, hour].
+        shed, surplus: Demand that is not served and output that is dumped, in MW, [bus, hour].
+        overload: MW beyond a soft limit, [AC line then interface, hour]. It has no rows in a case
+            without soft lines, interfaces and phase shifters.
+        reserve_award: MW, [reserve, unit, hour].
+        reserve_price, reserve_shortfall: $/MWh and MW, [reserve, hour].
+        storage_charge, storage_discharge: MW, [storage, hour].
+        storage_level: MWh at the hour's end, [storage, hour].
+        price_sensitive_load: MW that each consumes, [load, hour].
     """
 
-    cost: float  # $, the market's objective, penalties included
-    gap: float  # proved, as a share of the cost
-    commitment: Bools  # [unit, hour]
-    output: Floats  # [unit, hour], MW
-    renewable_output: Floats  # [renewable, hour], MW
-    dc_flow: Floats  # [DC line, hour], MW from source to target
-    lmp: Floats  # [bus, hour], $/MWh
-    frp_requirement: Floats  # [direction, hour], MW
-    frp_award: Floats  # [direction, unit, hour], MW
-    frp_price: Floats  # [direction, hour], $/MWh
-    frp_shortfall: Floats  # [direction, hour], MW
-    shed: Floats  # [bus, hour], MW
-    surplus: Floats  # [bus, hour], MW
-    overload: Floats  # [AC line then interface, hour], MW; no rows if the case can have none
-    reserve_award: Floats  # [reserve, unit, hour], MW
-    reserve_price: Floats  # [reserve, hour], $/MWh
-    reserve_shortfall: Floats  # [reserve, hour], MW
-    storage_charge: Floats  # [storage, hour], MW
-    storage_discharge: Floats  # [storage, hour], MW
-    storage_level: Floats  # [storage, hour], MWh at the hour's end
-    storage_frp_award: Floats  # [direction, storage, hour], MW
-    price_sensitive_load: Floats  # [load, hour], MW
+    cost: float
+    gap: float
+    commitment: Bools
+    output: Floats
+    renewable_output: Floats
+    dc_flow: Floats
+    lmp: Floats
+    frp_requirement: Floats
+    frp_award: Floats
+    frp_price: Floats
+    frp_shortfall: Floats
+    shed: Floats
+    surplus: Floats
+    overload: Floats
+    reserve_award: Floats
+    reserve_price: Floats
+    reserve_shortfall: Floats
+    storage_charge: Floats
+    storage_discharge: Floats
+    storage_level: Floats
+    storage_frp_award: Floats
+    price_sensitive_load: Floats
     _line_price: Floats  # [network row, hour], $/MWh; negative at the limit from source to target
     _network_rows: Ints  # [network row, (AC line then interface, line that is out)], or −1
     _rules: int = RULES
@@ -48,12 +65,18 @@ class RealTimeResult:
     """The dispatch and prices of the real-time market, in every realization of the day.
 
     The market rolls: each hour it dispatches two hours, and only the first of them is kept.
+
+    Attributes:
+        lmp: The price of energy in $/MWh, [realization, bus, interval].
+        curtailed: MWh that were available and not used, [realization, renewable].
+        reserve_shortfall: MW, [realization, reserve, interval].
+        price_sensitive_load: MW that each consumes, [realization, load, interval].
     """
 
-    lmp: Floats  # [realization, bus, interval], $/MWh
-    curtailed: Floats  # [realization, renewable], MWh
-    reserve_shortfall: Floats  # [realization, reserve, interval], MW
-    price_sensitive_load: Floats  # [realization, load, interval], MW
+    lmp: Floats
+    curtailed: Floats
+    reserve_shortfall: Floats
+    price_sensitive_load: Floats
     _operation: Operation
     _binding_intervals: Floats  # [realization, network row], how many had a price on the row
     _rules: int = RULES
@@ -96,27 +119,40 @@ class RealTimeResult:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Settlement:
-    """Two-settlement payments. Arrays are [realization, unit] in $, unless they say otherwise.
+    """What each unit is paid and spends in each realization, under two settlements.
 
     The units are the thermal ones, then the renewables, then storage.
+
+    Attributes:
+        day_ahead_energy, frp, reserve: Paid for the day-ahead awards, in $, [realization, unit].
+        real_time: Likewise, for deviations from the day-ahead output.
+        uplift: Likewise, what makes up a thermal unit's loss over the day.
+        cost: What its starts and its production cost, in $, [realization, unit].
+        shed_mwh, surplus_mwh, reserve_shortfall_mwh: Of real time, [realization].
+        storage_shortfall_mwh: Under the minimum level, summed over the intervals, [realization].
+        overload_mwh: Beyond the soft limits of lines and interfaces, [realization].
+        penalty_cost: Of those five, in $, [realization].
+        dc_line_cost: Of what the DC lines send, in $, [realization].
+        load_value, load_payment, load_mwh: What each price-sensitive load gains and pays in $, and
+            what it consumes, [realization, load].
     """
 
     day_ahead_energy: Floats
     frp: Floats
     reserve: Floats
-    real_time: Floats  # for deviations from the day-ahead output
+    real_time: Floats
     uplift: Floats
-    cost: Floats  # start-ups and production
-    shed_mwh: Floats  # [realization]
-    surplus_mwh: Floats  # [realization]
-    reserve_shortfall_mwh: Floats  # [realization]
-    storage_shortfall_mwh: Floats  # [realization], under the minimum level, summed over intervals
-    overload_mwh: Floats  # [realization], of lines and interfaces
-    penalty_cost: Floats  # [realization], $, of those five
-    dc_line_cost: Floats  # [realization], $
-    load_value: Floats  # [realization, price-sensitive load]
-    load_payment: Floats  # [realization, price-sensitive load], what it pays
-    load_mwh: Floats  # [realization, price-sensitive load]
+    cost: Floats
+    shed_mwh: Floats
+    surplus_mwh: Floats
+    reserve_shortfall_mwh: Floats
+    storage_shortfall_mwh: Floats
+    overload_mwh: Floats
+    penalty_cost: Floats
+    dc_line_cost: Floats
+    load_value: Floats
+    load_payment: Floats
+    load_mwh: Floats
 
     @property
     def payment(self) -> Floats:

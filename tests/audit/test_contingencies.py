@@ -64,7 +64,8 @@ def test_the_bound_hides_no_overload(tmp_path, seed):
     case = with_outages(case, names, **dict(zip(names, limit.tolist(), strict=True)))
     (tmp_path / "case.json").write_text(json.dumps(to_ucjl(frp.load_case(case))))
     ledger = Ledger({}, per_hour=2)
-    check_outages(read_case(tmp_path / "case.json"), injection, ledger)
+    is_soft, room = np.zeros((24, 6), dtype=bool), np.zeros((5, 24, 6))
+    check_outages(read_case(tmp_path / "case.json"), injection, is_soft, room, ledger)
     report = ledger.report()
     assert report.checked["outage_flow"] == 24 * 23 * 5 * 6
     assert sorted(v.amount for v in report.violations) == approx(sorted(excess[excess > 1e-4]))

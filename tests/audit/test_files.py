@@ -213,8 +213,8 @@ def test_arrays_of_another_layout(run, changes, message):
 
 def test_what_the_audit_does_not_know_is_not_passed(run):
     with run.json("case.json") as case:
-        case["Interfaces"] = {"i1": {}}
-    with pytest.raises(frp.InputError, match="Interfaces: is not known"):
+        case["Shunts"] = {"s1": {}}
+    with pytest.raises(frp.InputError, match="Shunts: is not known"):
         frp.audit_run(run.path)
     with run.json("run.json") as manifest:
         manifest["format_version"] = 99

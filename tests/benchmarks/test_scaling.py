@@ -114,7 +114,8 @@ def test_weak_scaling_keeps_the_work_of_a_rank():
 
 
 def test_the_middle_system_is_congested_but_can_serve_its_load(tmp_path):
-    case = load_case(write_middle_system(tmp_path))  # the reader refuses islands
+    case = load_case(write_middle_system(tmp_path))
+    assert not [warning for warning in case.warnings if "island" in warning]
     assert (len(case.bus_names), case.warnings) == (56, ())
     grid = Grid(case.system)
     [day] = dispatches(grid, grid.fleet.status_bounds()[1], case.load[None])

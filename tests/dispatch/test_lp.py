@@ -69,7 +69,7 @@ def test_warm_solves_cost_what_the_oracle_finds(seed):
             assert (fuel + penalties) / per_hour == pytest.approx(day.cost)
             assert np.allclose(day.output.sum(axis=0), (net_load - day.slack).sum(axis=0))
             assert (day.slack <= np.maximum(net_load, 0) + 1e-6).all()
-            assert (np.abs(day.flow) <= grid.network.limit[:, :1] + 1e-5).all()
+            assert (np.abs(day.flow) <= grid.network.upper[:, :1] + 1e-5).all()
 
 
 def test_a_copy_is_not_moved_by_what_other_copies_solve():

@@ -134,8 +134,7 @@ def test_contingencies_follow_their_lines():
     radial = case.remove_line("l3")
     assert [c.line for c in radial.system.contingencies] == ["l1", "l4"]
     assert told(radial, "('no l2'): skipped: the outage would leave an island")
-    with pytest.raises(frp.InputError, match="an island: no AC line joins 'b3'"):
-        radial.remove_line("l2")
+    assert told(radial.remove_line("l2"), "no line joins 'b3'")
 
 
 def test_a_warning_lasts_as_long_as_it_holds(caplog):
@@ -193,7 +192,7 @@ def test_only_derived_initial_conditions_follow_the_edit():
         (lambda c: c.add_storage("g", bus="b1"), "'g' is the name of a thermal unit already"),
         (lambda c: c.add_renewable("w", bus="b1", forecast=90, capacity=70), "above the capacity"),
         (lambda c: c.add_line("l", source="b1", target="b2"), "(the keyword is susceptance)"),
-        (lambda c: c.change_line("l1", reactance=0), "reactance: must not be 0"),
+        (lambda c: c.change_line("l1", susceptance=0), "must not be 0"),
         (lambda c: c.change_line("l1", target="b9"), "unknown bus 'b9'"),
         (lambda c: c.add_load("b9", 1), "has no bus 'b9'"),
         (lambda c: c.change_load("b1", [1, 2, 3]), "b1 > Load (MW): has 3 values"),
@@ -270,7 +269,6 @@ def test_a_case_from_nothing_takes_a_frame_of_loads_and_every_element():
         ({"loads": [1, 2]}, "loads: must be a dictionary"),
         ({"loads": {1: 5}}, "a name must be printable text"),
         ({"loads": {"a": [1, 2], "b": [1]}}, r"b > Load \(MW\): has 1 values"),
-        ({"lines": {}}, "an island"),
         ({"units": {}}, "at least one thermal unit"),
         ({"units": ["g"]}, "Generators: must be an object"),
         ({"step_minutes": 7}, "divisor of 60"),

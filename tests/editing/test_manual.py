@@ -73,6 +73,8 @@ def test_the_dictionary_gets_its_reserve(page):
         (keywords.RENEWABLE, "add_renewable"),
         (keywords.STORAGE, "add_storage"),
         (keywords.LINE, "add_line"),
+        (keywords.DC_LINE, "add_line"),
+        (keywords.INTERFACE, "add_interface"),
     ],
 )
 def test_every_keyword_is_on_the_page_and_in_its_docstring(element, method):

@@ -61,8 +61,8 @@ def test_fixed_statuses_are_refused_exactly_when_no_schedule_meets_them():
 def test_an_island_is_named():
     load = {bus: [0] for bus in ("isle", "b1", "b2", "b3", "rock")}
     lines = [line("b1", "b2"), line("b3", "b2"), line("rock", "isle")]
-    with pytest.raises(InputError, match="island: no AC line joins 'isle', 'rock' to the rest"):
-        load_case(case_dict(load, [unit()], lines))
+    (warning,) = load_case(case_dict(load, [unit()], lines)).warnings
+    assert "no line joins 'isle', 'rock' to the rest" in warning
 
 
 def test_susceptances_that_cancel_are_refused():

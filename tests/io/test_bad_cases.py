@@ -58,7 +58,6 @@ def refusal(path):
         ("Generators > g2 > Initial power (MW)", 30, "says that the unit is off"),
         (G1 + "Must run?", "yes", "must be true, false or null"),
         (G1 + "Commitment status", [True], "has 1 values, but the horizon has 3"),
-        ("Transmission lines", {}, "an island: no AC line joins 'b2'"),
         (L1 + "Source bus", "b9", "unknown bus 'b9'"),
         (L1 + "Target bus", "b1", "is the source bus"),
         (L1 + "Susceptance (S)", 0, "must not be 0"),

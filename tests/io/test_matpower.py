@@ -94,7 +94,6 @@ def test_other_spellings_give_the_same_case(read, old, new):
         ("120 20", "10 20", "line 12: mpc.gen row 1: PMAX: must be at least 20, not 10"),
         ("  2 0 0 0 0 1 100", "  8 0 0 0 0 1 100", "mpc.gen row 2: GEN_BUS: unknown bus '8'"),
         ("0.01 0.25", "0.01 0", "line 18: mpc.branch row 2: BR_X: must not be 0"),
-        ("  4 4", "  5 1 0 0 0 0 1 1 0 230 1 1.1 0.9; 4 4", "mpc.branch: an island"),
         ("mpc.gen =", DC_LINE.replace("-30", "0") + "mpc.gen =", "row 1: PMIN: must be -30"),
         ("mpc.gen =", "mpc.reserves.req = 5;\nmpc.gen =", "mpc.reserves.zones: is missing"),
         ("mpc.gen =", ZONES.replace("; 4", "") + "mpc.gen =", "req: has 1 values for 2 zones"),

@@ -89,7 +89,6 @@ def test_a_table_may_be_a_header_alone(folder):
         ("gen.csv", "WIND,80", "WIND,21", "row 3: the day's series of PMax MW: entry 1 is 22"),
         ("gen.csv", "VOM", "O&M", "gen.csv: row 1: the column 'VOM' is missing"),
         ("branch.csv", "0.125", "0", "branch.csv: row 2: X: must not be 0"),
-        ("branch.csv", "A2,2,3", "A2,2,1", "branch.csv: an island: no AC line joins '3'"),
         ("bus.csv", "5.5,2", "0,2", "row 4: MW Load: is 0 at every bus of area '2'"),
         ("bus.csv", "5.5,2", "5.5,7", "no DAY_AHEAD row gives the MW Load of Area '7'"),
         ("*pointers.csv", "SERIES/", "gone/", "row 2: Data File: '../gone/day_ahead.csv': no such"),

@@ -39,7 +39,9 @@ def last_columns(table, count):
 
 def test_the_elements_have_their_totals_and_tables(result):
     tables = result.tables
-    assert last_columns(tables["comparison"], 8) == approx([2 * 5 * 20, 0, 0, 400, 160, 16, 0, 0])
+    assert last_columns(tables["comparison"], 11) == approx(
+        [2 * 5 * 20, 0, 0, 400, 160, 16, *[0] * 5]
+    )
     assert last_columns(tables["reserves"], 4) == approx([0, 0, 0, 0, 5, 5, 0, 20])
     assert tables["reserve_awards"].query("award_mw > 0").to_numpy().tolist() == [
         ["damc-wo", 2, "spin", "cheap", 5]

@@ -100,10 +100,10 @@ def check_summaries(
         here.require("summary", "the methods are not the run's", set(found) == set(methods))
         for method, later in methods.items():
             slacks = {} if is_old else slack_totals(markets[method])
-            totals = market_totals(markets[method]) | slacks | later
-            totals |= network_totals(
-                inputs, file, markets[method], outcomes[method] if later else None
-            )
+            market = markets[method]
+            totals = market_totals(market) | slacks | network_totals(inputs, file, market, None)
+            if later:
+                totals |= later | network_totals(inputs, file, market, outcomes[method])
             _compare(found.get(method), totals, [], ledger.at(file, method))
         if file == "summary.json":
             for option, value in inputs.settings.content.items():

@@ -212,7 +212,7 @@ class Case(records.Case):
         return self._edited(lambda draft: draft.remove(LINES, names))
 
     def add_interface(self, name: str, **fields: Any) -> Self:
-        """A case with one more interface, of that `name`: limits on a weighted sum of flows.
+        """A case with one more interface, of that `name` and `fields`: limits on a sum of flows.
 
         Args:
             lines: By the name of each AC or DC line in it, the weight of its flow. Required.
