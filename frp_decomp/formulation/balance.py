@@ -148,8 +148,10 @@ class Balance:
         network, load_flow = self.grid.network, float(self._load_flow[row, t])
         flow = self._weighted_injection(network.factors[row], t)
         for j, weight in zip(self.grid.weighed_injectors, network.dc_weights[row], strict=True):
-            flow += float(weight) * self.block.injection[int(j), t]
+            flow += float(weight) * self.block.injection[int(j), t] if weight else 0
         if relief:
             flow += relief * self.block.overload[int(network.rows[row, 0]), t]
+        if pyo.is_constant(flow):  # as on a line beside a tie: nothing moves it, or has a price
+            return
         constraint = self.block.model().rows.add((load_flow + least, flow, load_flow + most))
         self.limit_rows.append((row, t, constraint))

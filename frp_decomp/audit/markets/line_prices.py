@@ -31,6 +31,7 @@ _INDEPENDENT = 1e-3  # the least singular value of equations that settle the dua
 class _Limits(NamedTuple):
     """Limits on flows: lower ≤ per_mw · injection + dc · DC flows + idle ≤ upper."""
 
+    element: np.ndarray  # [limit], the AC line or interface
     per_mw: np.ndarray  # [limit, bus]
     dc: np.ndarray  # [limit, DC line]
     idle: np.ndarray  # [limit, 1], MW
@@ -91,7 +92,7 @@ def _read_priced_limits(archive: Archive, case: Case) -> tuple[np.ndarray, np.nd
 
 def _limits_of(case: Case, network: Network, rows: np.ndarray) -> _Limits:
     widths = len(case.buses), len(case.dc_lines), 1, case.hours, case.hours
-    limits = _Limits(*(np.zeros((len(rows), width)) for width in widths))
+    limits = _Limits(rows[:, 0], *(np.zeros((len(rows), width)) for width in widths))
     lines, interfaces = list(case.lines.values()), list(case.interfaces.values())
     for lost in np.unique(rows[:, 1]).tolist():
         per_mw, idle = network.response(None if lost < 0 else lost)
@@ -102,7 +103,7 @@ def _limits_of(case: Case, network: Network, rows: np.ndarray) -> _Limits:
             else:
                 own = interfaces[element - len(lines)]
                 parts = own.ac @ per_mw, own.dc, own.ac @ idle, own.lower, own.upper
-            for whole, part in zip(limits, parts, strict=True):
+            for whole, part in zip(limits[1:], parts, strict=True):
                 whole[row] = part
     return limits
 
@@ -151,10 +152,14 @@ def _check_against_lmps(
         above = np.where(either_way, abs(parts), np.maximum(parts, 0)).sum(axis=0)
         most[:, hour] = lmp[cheapest, hour] + above
         implied[:, hour] = lmp[first, hour] + (parts - parts[:, first]).sum(axis=0)
-        # Each other marginal bus, and each DC line with room, is an equation in the duals.
+        # Each other marginal bus, each DC line with room and each overload is an equation in the
+        # duals: those of an overloaded line add up to its penalty.
+        overloaded = np.flatnonzero(market.day.overload[0, :, hour] > CLEARANCE)
+        adding_up = np.sign(duals[:, [hour]]) * (limits.element[:, None] == overloaded)
         differences = (factors - factors[:, first])[:, is_marginal[:, hour]]
-        priced = abs(duals[:, hour]) > _PRICED
-        equations = np.hstack([differences, across[:, has_room[:, hour]]])[priced]
+        equations = np.hstack([differences, across[:, has_room[:, hour]], adding_up])
+        priced = (abs(duals[:, hour]) > _PRICED) & (factors.any(axis=1) | equations.any(axis=1))
+        equations = equations[priced]
         rank = np.linalg.matrix_rank(equations, tol=_INDEPENDENT) if equations.size else 0
         has_marginal = (islands & is_marginal[:, hour]).any(axis=1)[island]
         is_unique[:, hour] = has_marginal & (rank == priced.sum())
