@@ -18,8 +18,9 @@ from tests.models import (
     sample_of,
     solve_suc,
 )
-from tests.networks.systems import network_case
-from tests.systems import random_series
+from tests.networks.systems import network_case, softened
+from tests.networks.worked import two_buses
+from tests.systems import line, random_series, unit
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -71,6 +72,14 @@ def test_the_price_book_and_the_master_stay_under_the_true_cost(seed):
     bounds = np.array([bound_at(model_of(search), is_on) for is_on in commitments])
     assert (bounds <= true + 1e-4).all()
     assert bounds[:2] == pytest.approx(true[:2], rel=1e-7)
+
+
+def test_the_price_of_an_overload_is_not_carried_to_an_hour_with_a_lower_penalty():
+    case = two_buses([50, 50], [line("b1", "b2", 20)], units=[unit(must_run=True)])
+    search = new_search(softened(case, l1=[500, 100]), np.array([[[0.0, 0], [50, 50]]]), np.ones(1))
+    search.state.lower_bound, is_on = 0, np.ones((1, 2), dtype=bool)
+    search.evaluate(is_on)
+    assert bound_at(model_of(search), is_on) == pytest.approx(1000 + 30 * (500 + 100))
 
 
 def test_the_market_has_the_oracles_cost_and_its_lmp_is_that_of_a_little_more_load(seed):
