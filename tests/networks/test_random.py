@@ -18,9 +18,9 @@ from tests.models import (
     sample_of,
     solve_suc,
 )
-from tests.networks.systems import network_case, softened
+from tests.networks.systems import interface, network_case, softened
 from tests.networks.worked import two_buses
-from tests.systems import line, random_series, unit
+from tests.systems import dc_line, line, random_series, unit
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -72,6 +72,16 @@ def test_the_price_book_and_the_master_stay_under_the_true_cost(seed):
     bounds = np.array([bound_at(model_of(search), is_on) for is_on in commitments])
     assert (bounds <= true + 1e-4).all()
     assert bounds[:2] == pytest.approx(true[:2], rel=1e-7)
+
+
+def test_the_price_book_alone_knows_what_an_interface_takes_from_a_dc_line():
+    # The worked example of an interface over an AC and a DC line.
+    path = interface({"l1": 1, "d1": 0.5}, upper=40)
+    case = two_buses([90], [line("b1", "b2")], dc_lines=[dc_line("b1", "b2", 30)], path=path)
+    search = new_search(case, np.array([[[0.0], [90]]]), np.ones(1))
+    search.state.lower_bound, is_on = 0, np.ones((2, 1), dtype=bool)
+    search.evaluate(is_on)
+    assert search.knowledge.value_at(is_on) == pytest.approx(55 * 10 + 35 * 30)
 
 
 def test_the_price_of_an_overload_is_not_carried_to_an_hour_with_a_lower_penalty():
