@@ -255,7 +255,8 @@ class Case:
     _input_files: tuple[Path, ...] = ()  # that it was read from, so that no output replaces one
     _logged: tuple[str, ...] = ()  # the warnings that a study need not log again
     _corrected_keys: tuple[str, ...] = ()  # of its case.json, which format 1 read otherwise
-    _is_format_1: bool = False  # while a run of that format goes on, under the rules it began with
+    _has_initial_table: bool = False  # Prescient's initial_status.csv, which format 2 did not read
+    _earlier_format: int | None = None  # while a run of that format goes on, under its own rules
     # (unit, field, value) of each initial condition that the data did not give.
     _derived: tuple[tuple[str, str, float], ...] = ()
     # What the reader warned of when the case was last validated; None if it never was.

@@ -12,7 +12,8 @@ from frp_decomp.case.records import System, ThermalUnit
 from frp_decomp.grid.budgets import Budgets
 from frp_decomp.grid.fleet import Fleet, hour_of
 from frp_decomp.grid.injectors import Injectors
-from frp_decomp.grid.network import Network, NetworkRows
+from frp_decomp.grid.network import Network
+from frp_decomp.grid.network_rows import NetworkRows
 from frp_decomp.grid.reserves import Reserves
 from frp_decomp.grid.state import State
 from frp_decomp.grid.storage import StorageFleet
@@ -33,6 +34,8 @@ class Grid:
         self.stores = StorageFleet(system)
         self.budgets = Budgets(system)
         self.network = Network(system, network_rows)
+        # The injectors that have a weight of their own in a network row: an interface's DC lines.
+        self.weighed_injectors = self.injectors.dc_lines[self.network.weighed_dc_lines]
         self._take_units(system)
 
     def with_units(self, units: tuple[ThermalUnit, ...]) -> "Grid":
@@ -61,7 +64,9 @@ class Grid:
     def site_factors(self) -> Floats:
         """[row, site]: the system's balance, then the network's rows; the buses, then injectors."""
         factors = np.vstack([np.ones(self.buses), self.network.factors])
-        return np.hstack([factors, factors @ self.injectors.pattern])
+        of_injectors = factors @ self.injectors.pattern
+        of_injectors[1:, self.weighed_injectors] += self.network.dc_weights
+        return np.hstack([factors, of_injectors])
 
     @property
     def energy_limited(self) -> int:

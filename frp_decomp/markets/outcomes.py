@@ -24,6 +24,8 @@ class DayAheadResult:
         frp_price: $/MWh, [direction, hour].
         frp_award, storage_frp_award: MW, [direction, thermal or storage unit, hour].
         shed, surplus: Demand that is not served and output that is dumped, in MW, [bus, hour].
+        overload: MW beyond a soft limit, [AC line then interface, hour]. It has no rows in a case
+            without soft lines, interfaces and phase shifters.
         reserve_award: MW, [reserve, unit, hour].
         reserve_price, reserve_shortfall: $/MWh and MW, [reserve, hour].
         storage_charge, storage_discharge: MW, [storage, hour].
@@ -44,6 +46,7 @@ class DayAheadResult:
     frp_shortfall: Floats
     shed: Floats
     surplus: Floats
+    overload: Floats
     reserve_award: Floats
     reserve_price: Floats
     reserve_shortfall: Floats
@@ -53,7 +56,7 @@ class DayAheadResult:
     storage_frp_award: Floats
     price_sensitive_load: Floats
     _line_price: Floats  # [network row, hour], $/MWh; negative at the limit from source to target
-    _network_rows: Ints  # [network row, (line, line that is out or −1)]
+    _network_rows: Ints  # [network row, (AC line then interface, line that is out)], or −1
     _rules: int = RULES
 
 
@@ -108,6 +111,11 @@ class RealTimeResult:
         """Output that is dumped, over all buses: [realization, interval], MW."""
         return self._operation.surplus
 
+    @property
+    def overload(self) -> Floats:
+        """Flow beyond soft limits, over all lines and interfaces: [realization, interval], MW."""
+        return self._operation.total_overload
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Settlement:
@@ -122,7 +130,9 @@ class Settlement:
         cost: What its starts and its production cost, in $, [realization, unit].
         shed_mwh, surplus_mwh, reserve_shortfall_mwh: Of real time, [realization].
         storage_shortfall_mwh: Under the minimum level, summed over the intervals, [realization].
-        penalty_cost: Of those four, in $, [realization].
+        overload_mwh: Beyond the soft limits of lines and interfaces, [realization].
+        penalty_cost: Of those five, in $, [realization].
+        dc_line_cost: Of what the DC lines send, in $, [realization].
         load_value, load_payment, load_mwh: What each price-sensitive load gains and pays in $, and
             what it consumes, [realization, load].
     """
@@ -137,7 +147,9 @@ class Settlement:
     surplus_mwh: Floats
     reserve_shortfall_mwh: Floats
     storage_shortfall_mwh: Floats
+    overload_mwh: Floats
     penalty_cost: Floats
+    dc_line_cost: Floats
     load_value: Floats
     load_payment: Floats
     load_mwh: Floats
@@ -149,5 +161,5 @@ class Settlement:
 
     @property
     def system_cost(self) -> Floats:
-        """The units' costs and the penalties of real time: [realization], $."""
-        return self.cost.sum(axis=1) + self.penalty_cost
+        """The costs of the units and DC lines, and the penalties of real time: [realization], $."""
+        return self.cost.sum(axis=1) + self.penalty_cost + self.dc_line_cost

@@ -57,7 +57,7 @@ def resample(
     level, fine = values[:, :, None], fine.reshape(*values.shape, parts)
     if capacity is not None:
         fine = _flattened(fine, level, 0, capacity[:, None, None])
-    elif not case._is_format_1:
+    elif case._earlier_format != 1:
         floor = np.where((level >= 0).all(axis=1, keepdims=True), 0, -np.inf)
         ceiling = np.where((level <= 0).all(axis=1, keepdims=True), 0, np.inf)
         crosses = ((fine < floor) | (fine > ceiling)).any(axis=2, keepdims=True)

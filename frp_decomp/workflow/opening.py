@@ -15,8 +15,8 @@ from frp_decomp.mip.solver import solver_version
 from frp_decomp.parallel import World, get_world
 from frp_decomp.progress import Progress
 from frp_decomp.results.stored import files
+from frp_decomp.results.stored.earlier_formats import as_begun
 from frp_decomp.results.stored.folder import MANIFEST, SAMPLES, RunFolder
-from frp_decomp.results.stored.format_1 import as_begun
 from frp_decomp.results.stored.inputs import (
     Inputs,
     as_recorded,

@@ -159,7 +159,7 @@ def test_an_edited_case_is_stored_audited_and_resumed_only_as_it_was(rts, tmp_pa
 def test_a_run_of_format_1_does_not_take_an_edit_for_a_corrected_reading(tmp_path):
     (tmp_path / "three.m").write_text(MATPOWER)
     case, out = frp.load_case(tmp_path / "three.m"), tmp_path / "run"
-    frp.run_study(replace(case, _is_format_1=True), QUICK, out=out)
+    frp.run_study(replace(case, _earlier_format=1), QUICK, out=out)
     with pytest.raises(frp.InputError, match="the case has changed"):
         frp.run_study(case.change_unit("g1", cost=99), QUICK, out=out, resume=True)
 

@@ -38,8 +38,7 @@ def test_an_angle_limit_counts_from_the_phase_shift(read):
         assert ("ANGMAX is tighter" in " ".join(case.warnings)) == is_tight
 
 
-def test_a_branch_without_reactance_is_a_tie(read, monkeypatch):
-    monkeypatch.setattr("frp_decomp.io.ucjl.reader.network_conflict", lambda system: None)
+def test_a_branch_without_reactance_is_a_tie(read):
     text = MATPOWER.replace("0.01 0.25 0 60 0 0 0.8 0 1 -360 360", "0 0 0 60 0 0 0 0 1 -30 30")
     tie = read(text).system.lines[1]
     assert (tie.susceptance, tie.limits[0]) == (math.inf, 60)

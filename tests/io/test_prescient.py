@@ -119,8 +119,7 @@ def test_a_thermal_units_series_derate_it_and_take_it_out(read):
     assert coal.curves[-1] == Curve((10, 40, 50), (320, 800, 960))
 
 
-def test_shutdown_costs_and_ties(read, monkeypatch):
-    monkeypatch.setattr("frp_decomp.io.ucjl.reader.network_conflict", lambda system: None)
+def test_shutdown_costs_and_ties(read):
     column = ("gen.csv", "MW Inj,", "Non Fuel Shutdown Cost $,")
     system = read(column, ("gen.csv", "C,0", "C,45"), ("branch.csv", "0.25", "0")).system
     assert [unit.shutdown_cost for unit in system.units] == [45, 0]

@@ -1,10 +1,11 @@
 import json
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.results.stored.earlier_readings import without_kinds
+from frp_decomp.results.stored.earlier_formats import as_in_format_2
 from tests.io.case_samples import pglib_uc, write_rts
 from tests.systems import case_dict, renewable, unit
 
@@ -47,7 +48,7 @@ def test_another_kind_is_refused(kind, cause):
 def test_a_run_that_began_before_kinds_were_read_resumes_from_its_folder_of_tables(tmp_path):
     case, out = frp.load_case(write_rts(tmp_path / "grid"), date="2020-03-02"), tmp_path / "run"
     settings = frp.Settings(scenarios=1, realizations=1, methods="damc-wo", intervals_per_hour=1)
-    frp.run_study(without_kinds(case), settings, out=out)
+    frp.run_study(replace(as_in_format_2(case), _earlier_format=2), settings, out=out)
     stored = (out / "case.json").read_text()
     (out / "summary.json").unlink()
     with pytest.raises(frp.InputError, match="the case has changed"):

@@ -73,8 +73,7 @@ def test_the_susceptance_is_that_of_the_series_impedance_behind_the_tap():
     assert "UnitCommitment.jl's DC models leave them out" in " ".join(case.warnings)
 
 
-def test_a_branch_without_reactance_is_a_tie(monkeypatch):
-    monkeypatch.setattr("frp_decomp.io.ucjl.reader.network_conflict", lambda system: None)
+def test_a_branch_without_reactance_is_a_tie():
     (line,) = records(two_buses({("Branches", "l1", "Reactance (p.u.)"): 0})).system.lines
     assert line.susceptance == math.inf
 

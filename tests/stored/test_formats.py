@@ -14,7 +14,7 @@ from frp_decomp.results.stored.inputs import FORMAT_VERSION
 from tests.command import frp_decomp, summary_in
 
 
-@pytest.fixture(params=[*range(1, FORMAT_VERSION + 1), "2-own-rule"])
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def stored(request, tmp_path):
     return shutil.copytree(Path(__file__).parent / f"format-{request.param}", tmp_path / "run")
 

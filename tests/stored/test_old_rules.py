@@ -26,7 +26,7 @@ def format_of(folder):
 
 
 def begin_in_format_1(content, out):
-    frp.run_study(replace(frp.load_case(content), _is_format_1=True), SETTINGS, out=out)
+    frp.run_study(replace(frp.load_case(content), _earlier_format=1), SETTINGS, out=out)
     (out / "summary.json").unlink()
 
 
@@ -37,12 +37,12 @@ def test_a_run_keeps_the_profile_that_it_began_with(tmp_path):
     assert "the load of 'b1' crosses 0 and is up to 20 MW off" in resumed.summary["warnings"][0]
     assert cost(frp.run_study(resumed.case, SETTINGS)) == pytest.approx(NEW_COST)
     anew = frp.run_study(frp.load_run(tmp_path).case, SETTINGS, out=tmp_path, overwrite=True)
-    assert (cost(anew), format_of(tmp_path)) == (pytest.approx(NEW_COST), 2)
+    assert (cost(anew), format_of(tmp_path)) == (pytest.approx(NEW_COST), 3)
 
 
 def test_the_audit_takes_the_profile_of_the_stored_format(tmp_path):
     settings = SETTINGS.model_copy(update={"sigma": 0.1, "methods": ("damc-95",)})
-    old = replace(frp.load_case(case_dict([0, 0, 80], [unit()])), _is_format_1=True)
+    old = replace(frp.load_case(case_dict([0, 0, 80], [unit()])), _earlier_format=1)
     frp.run_study(old, settings, out=tmp_path)
     assert frp.audit_run(tmp_path).passed
     manifest = json.loads((tmp_path / "run.json").read_text())
@@ -74,6 +74,6 @@ def test_a_sweep_keeps_its_rules_for_the_runs_that_are_left(tmp_path, monkeypatc
 
     with monkeypatch.context() as first_release:
         first_release.setattr(sweep_folder, "FORMAT_VERSION", 1)
-        sweep(replace(frp.load_case(DIPPING), _is_format_1=True), [1])
+        sweep(replace(frp.load_case(DIPPING), _earlier_format=1), [1])
     rows = sweep(frp.load_case(DIPPING), [1, 2]).rows
     assert [row["cost_usd_per_day"] for row in rows] == pytest.approx([OLD_COST] * 2)

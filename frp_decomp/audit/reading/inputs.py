@@ -20,7 +20,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.text import read_text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 AFTER_SUC = ("damc", "damc-nf", "damc-capped", "suc")  # the methods that need the stochastic pass
 WITHOUT_FRP = ("damc-wo", "suc")
 GIVEN = "damc-given"

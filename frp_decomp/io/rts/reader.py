@@ -26,6 +26,7 @@ from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.network import REACTANCE, SUSCEPTANCE
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
 
+_INITIAL_STATUS = "initial_status.csv"
 _ENDS = {"Source bus": "From Bus", "Target bus": "To Bus"}
 
 
@@ -46,7 +47,8 @@ def read_rts(folder: Path, tables: Path, date: datetime.date, ignore: Collection
     series += [reader.availability.get(unit) for unit in case.renewable_names]
     history = reader.pointers.history(series)
     warnings = (*case.warnings, *reader.simulation.disagreements(reader.pointers))
-    return replace(case, history=history, warnings=warnings)
+    has_states = find(tables, _INITIAL_STATUS) is not None
+    return replace(case, history=history, warnings=warnings, _has_initial_table=has_states)
 
 
 class _Reader:
@@ -68,7 +70,7 @@ class _Reader:
         storage = self._storage(units)
         generators = self._generators(units)
         thermal = {name: unit for name, unit in generators.items() if name not in self.availability}
-        if path := find(self.tables, "initial_status.csv"):
+        if path := find(self.tables, _INITIAL_STATUS):
             minima = {name: units[name].number("PMin MW") for name in thermal}
             set_initial_states(path, thermal, minima, self.warnings)
         if rounded := [name for name in thermal if has_rounded_times(units[name])]:

@@ -48,9 +48,9 @@ def _lowered_minimum(case: Case, settings: Settings) -> Iterator[str]:
 
 
 def _crossed_zero(case: Case, settings: Settings) -> Iterator[str]:
-    if not case._is_format_1:
+    if case._earlier_format != 1:
         return
-    corrected = mean_profile(replace(case, _is_format_1=False), settings)
+    corrected = mean_profile(replace(case, _earlier_format=None), settings)
     error = np.abs(mean_profile(case, settings) - corrected).max(axis=1)
     if names := [case.bus_names[n] for n in np.flatnonzero(error > _NOISE)]:
         yield (

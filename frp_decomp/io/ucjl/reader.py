@@ -9,8 +9,8 @@ import numpy as np
 
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
-from frp_decomp.case.contradictions import network_conflict
 from frp_decomp.case.initial_state import lacks_initial_conditions
+from frp_decomp.case.network_checks import network_conflict
 from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
 from frp_decomp.case.records import USUAL_BASE_POWER, Case, Storage, System, ThermalUnit
 from frp_decomp.errors import InputError

@@ -9,9 +9,9 @@ from typing import Any
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.results.stored import files, stopping_rules
+from frp_decomp.results.stored.earlier_formats import in_format
 from frp_decomp.results.stored.folder import MANIFEST as RUN_MANIFEST
 from frp_decomp.results.stored.folder import RunFolder
-from frp_decomp.results.stored.format_1 import in_format_1
 from frp_decomp.results.stored.inputs import FORMAT_VERSION
 from frp_decomp.results.stored.own_files import OwnFiles
 from frp_decomp.results.stored.stopping_rules import in_force, stricter
@@ -120,10 +120,11 @@ class SweepFolder:
 
     def as_begun(self, case: Case) -> Case:
         """All runs follow the rules that the sweep began with, so that its table has one set."""
-        if not files.is_taken(self.path / MANIFEST) or self.format_version() > 1:
+        if not files.is_taken(self.path / MANIFEST):
             return case
         runs = map(self.run, self.read_plan()[1])
-        return in_format_1(case, (run for run in runs if (run.path / RUN_MANIFEST).is_file()))
+        begun = (run for run in runs if (run.path / RUN_MANIFEST).is_file())
+        return in_format(self.format_version(), case, begun)
 
     def write_plan(self, axes: Axes, runs: dict[str, Identity]) -> None:
         """Store the `axes` and `runs` that `read_plan` gives."""
