@@ -8,6 +8,7 @@ from tests import models
 from tests.elements import markets
 from tests.elements.seeds import intervals_per_hour, seeds
 from tests.elements.systems import full_case, random_requirement
+from tests.networks.systems import network_case
 from tests.systems import random_case, with_like_units
 from tests.units.systems import with_real_units
 
@@ -18,9 +19,10 @@ def test_the_algorithms_find_the_optimum(seed):
 
 
 @seeds(4)
-def test_they_do_beside_every_other_element(seed):
-    case = with_real_units(full_case(seed, hours=3), seed)
+def test_they_do_beside_every_other_element_and_feature_of_a_network(seed, tmp_path):
+    case = with_real_units(network_case(seed), seed)
     models.assert_algorithms_find_the_optimum(case, seed)
+    models.audited_study(case, tmp_path, intervals_per_hour=intervals_per_hour(seed))
 
 
 @seeds(0, 1, 2, 3)

@@ -1,7 +1,7 @@
 """A run of an earlier format goes on with the case that it began with, as that was read then.
 
-Format 2 left out shutdown costs, phase shifts, interfaces and more. In format 1 the load profile may
-also cross zero, and `case.json` may be another reading of the user's cost curves and ramps.
+Format 2 left out shutdown costs, phase shifts, interfaces and more. In format 1 the load profile
+may also cross zero, and `case.json` may be another reading of the user's cost curves and ramps.
 """
 
 from collections.abc import Iterable
