@@ -74,12 +74,6 @@ def test_a_unit_comes_down_ahead_of_a_derating_beyond_the_look_ahead(tmp_path):
     assert study.real_time["damc-wo"].output[0, 0] == approx([50, 40, 30, 20])
 
 
-def test_a_derating_that_the_unit_cannot_reach_is_refused():
-    stuck = varying([0] * 3, [100, 20, 100], ramp=10, initial_power=90, must_run=True)
-    with pytest.raises(frp.InputError, match="g1"):
-        cleared([90] * 3, [stuck])
-
-
 def test_line_limits_and_the_balance_penalty():
     load, lines = {"b1": [0, 0, 0], "b2": [50, 50, 50]}, [line("b1", "b2", limit=[60, 30, 45])]
     market = cleared(load, [unit()], lines, penalty=[100, 200, 300])

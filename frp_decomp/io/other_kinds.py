@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from frp_decomp.errors import InputError
+from frp_decomp.io.text import MATLAB, PARQUET, PICKLE, WORKBOOK, binary_kind
 
 _HEAD = 4096  # bytes that are looked at
 _FORMATS = (
@@ -17,23 +18,21 @@ _AS_MATPOWER = "export it as a MATPOWER case (.m)"
 _AS_TABLE = "a table goes with a case, as in --forecast-file"
 _PSSE = "a PSS/E case", "convert it with MATPOWER's psse2mpc, and write a .m file with savecase"
 _PANDAPOWER = "a pandapower network", "bring it into PyPSA, as docs/pypsa.md shows"
-_WORKBOOK = (
-    "a spreadsheet",
-    f"{_AS_TABLE}, and a PyPSA network must be written with export_to_netcdf",
-)
-_PICKLE = "a Python pickle", "write a pandapower or PyPSA network as docs/pypsa.md shows"
-_MAT = "a MATLAB .mat file", "load it in MATPOWER, and write a .m file with savecase"
+_WORKBOOK = f"{_AS_TABLE}, and a PyPSA network must be written with export_to_netcdf"
+_MAT = "load it in MATPOWER, and write a .m file with savecase"
 _RUN = "to repeat that run, name the study.toml beside it; its case is case.json"
 Kind = tuple[str, str]  # what it is, and what to do
 
-# The first that fits the start of the file holds. `read_text` names other binary kinds.
+# What to do with a kind of binary file. `read_text` names the others.
+_OF_BINARY_KINDS = {
+    MATLAB: _MAT,
+    PARQUET: _AS_TABLE,
+    PICKLE: "write a pandapower or PyPSA network as docs/pypsa.md shows",
+    WORKBOOK: _WORKBOOK,
+}
+# The first that fits the start of the file holds.
 _BY_CONTENT: dict[bytes, Kind] = {
-    rb"\AMATLAB \d": _MAT,
-    rb"\APAR1": ("a Parquet table", _AS_TABLE),
-    rb"\A\x80[\x02-\x05]": _PICKLE,
     rb"\A(CDF[\x01\x02\x05]|\x89HDF)": ("a gzipped netCDF or HDF5 file", "unzip it"),
-    rb"\A\xd0\xcf\x11\xe0": _WORKBOOK,
-    rb"(?s)\APK\x03\x04.*(xl/|opendocument\.spreadsheet)": _WORKBOOK,
     rb"\Aversion https://git-lfs": ("a Git LFS pointer", "fetch the file with git lfs pull"),
     rb"(?i)\A\s*<(!doctype html|html)": ("a web page", "download the raw file that it shows"),
     rb"(?s)\A\s*<.*iec\.ch/TC57": ("a CIM or CGMES model", _AS_MATPOWER),
@@ -46,10 +45,10 @@ _BY_CONTENT: dict[bytes, Kind] = {
 }
 _BY_SUFFIX: dict[str, Kind] = {
     **dict.fromkeys((".raw", ".rawx", ".sav"), _PSSE),
-    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), _WORKBOOK),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), ("a spreadsheet", _WORKBOOK)),
     **dict.fromkeys((".aux", ".pwb"), ("a PowerWorld case", _AS_MATPOWER)),
     **dict.fromkeys((".lp", ".mps"), ("a solver's model", _FORMATS)),
-    ".mat": _MAT,
+    ".mat": (MATLAB, _MAT),
     ".epc": ("a PSLF case", _AS_MATPOWER),
     ".dss": ("an OpenDSS circuit", _FORMATS),
     ".xml": ("an XML file", _FORMATS),
@@ -93,9 +92,11 @@ def refuse_other_file(path: Path) -> None:
     if not head.strip() or head.lstrip().startswith((b"{", b"[")):
         return
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if (binary := binary_kind(head) or "") in _OF_BINARY_KINDS:
+        _refuse(str(path), (binary, _OF_BINARY_KINDS[binary]))
     for pattern, kind in _BY_CONTENT.items():
         if re.search(pattern, head):
-            _refuse(str(path), _WORKBOOK if _BY_SUFFIX.get(suffix) is _WORKBOOK else kind)
+            _refuse(str(path), kind)
     if suffix in _BY_SUFFIX:
         _refuse(str(path), _BY_SUFFIX[suffix])
     if suffix in (".csv", ".tsv") or _is_table(head):

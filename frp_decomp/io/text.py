@@ -33,10 +33,11 @@ _CODE_PAGES = {
     "cp874": "Thai",
 }
 PARQUET, WORKBOOK, ZIP = "a Parquet file", "an Excel workbook", "a zip archive"
+MATLAB, PICKLE = "a MATLAB .mat file", "a Python pickle"
 # By how a file starts. MATLAB's newer files are HDF5 inside, and a workbook is a zip archive.
 _KINDS = {
     rb"PAR[1E][\x00-\x08\x0e-\x1f]": PARQUET,
-    rb"MATLAB \d\.\d MAT-file": "a MATLAB .mat file",
+    rb"MATLAB \d\.\d MAT-file": MATLAB,
     rb"\x89HDF\r\n": "an HDF5 or netCDF-4 file",
     rb"\x0e\x03\x13\x01": "an HDF4 file",
     rb"CDF[\x01\x02\x05]": "a netCDF file",
@@ -50,7 +51,7 @@ _KINDS = {
     rb"%PDF-\d": "a PDF document",
     rb"ARROW1\x00|FEA1\x00": "an Arrow or Feather file",
     rb"SQLite format 3\x00": "an SQLite database",
-    rb"\x80[\x04\x05]\x95|\x80[\x02\x03][]c}(]": "a Python pickle",
+    rb"\x80[\x04\x05]\x95|\x80[\x02\x03][]c}(]": PICKLE,
     rb"RD[XA][23]\n|X\n\x00\x00\x00[\x02\x03]": "an R data file",
     rb"GRIB.{3}[\x01\x02]": "a GRIB file",
     rb"BZh[1-9]1AY&SY": "a bzip2 archive",
@@ -83,7 +84,7 @@ def read_text(
     `names` that the file is expected to hold guide the guess. `limit` is the most bytes at `path`,
     and `wanted` says what it should be, where it is a file of another kind.
     """
-    if kind := _kind(_read_bytes(path, _START)[0]):
+    if kind := binary_kind(_read_bytes(path, _START)[0]):
         advice = "; unpack it first" * (kind.endswith("archive") and "NumPy" not in kind)
         raise InputError(f"{path}: is {kind}, not {wanted}{advice}")
     data, zipped = _read_bytes(path, limit + 1)
@@ -117,10 +118,11 @@ def read_text(
 def kind_of_file(path: Path) -> str | None:
     """What the file at `path` is, in words, if it is a known kind of binary file."""
     start, zipped = _read_bytes(path, _START)
-    return None if zipped else _kind(start)
+    return None if zipped else binary_kind(start)
 
 
-def _kind(start: bytes) -> str | None:
+def binary_kind(start: bytes) -> str | None:
+    """What a file with that `start` is, if it is binary and of a known kind."""
     return next((kind for mark, kind in _KINDS.items() if re.match(mark, start, re.DOTALL)), None)
 
 

@@ -187,7 +187,7 @@ def test_windows_files_and_other_spellings_give_the_same_case(source):
         ("RootNode", "2.5", "nan", "FuelCost[COAL]: 'nan' is not a plain number"),
         ("RootNode", "COAL  4 3", "COAL  4", "the row has 4 entries, not 5"),
         ("RootNode", "COAL  4 3", "COAL  4.5 3", "MinimumUpTime[COAL]: must be a whole number"),
-        ("RootNode", "COAL  60", "COAL  20", "line 15: PowerGeneratedT0[COAL]: is 20, but"),
+        ("RootNode", "COAL  60", "COAL  -2", "line 15: PowerGeneratedT0[COAL]: must be at least 0"),
         ("RootNode", "40 70 100", "40 70 99", "must include the MaximumPowerOutput of 100"),
         ("RootNode", "40 70 100", "70 40 100", "Points[COAL]: must have one value or more, each"),
         ("RootNode", "400 640 940", "400 640", "has 2 values, but CostPiecewisePoints has 3"),

@@ -34,7 +34,7 @@ KINDS = {
     "net.json": (keyed("_module", "_class", "_object"), "a pandapower network.*pypsa.md"),
     "pm.json": (keyed("bus", "gen", "branch", "baseMVA", "per_unit"), "a PowerModels.jl network"),
     "case.mat": (written(lambda f: scipy.io.savemat(f, {"mpc": 1})), r"a MATLAB .mat.*savecase"),
-    "case.xlsx": (written(openpyxl.Workbook().save), "a spreadsheet"),
+    "case.xlsx": (written(openpyxl.Workbook().save), "an Excel workbook"),
     "net.p": (pickle.dumps({}), "a Python pickle"),
     "load.csv": (b"hour,b1\n1,5\n", "a CSV table.*--forecast-file"),
     "load.txt": ("hour\tb1\n1\t5\n".encode("utf-16"), "a CSV table"),

@@ -111,7 +111,9 @@ def test_a_file_of_another_kind_is_called_by_it(tmp_path, kind):
     path = saved(tmp_path, KINDS[kind](), "data")
     with pytest.raises(InputError, match=f"data: is {kind}.*not a table"):
         load_case(flat_case(2), forecast_file=path)
-    with pytest.raises(InputError, match=f"data: is {kind}"):
+    with pytest.raises(
+        InputError, match="netCDF or HDF5" if "netCDF" in kind else f"data: is {kind}"
+    ):
         load_case(path)
 
 

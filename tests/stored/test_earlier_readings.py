@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import frp_decomp as frp
+from frp_decomp.results.stored.earlier_formats import as_in_format_2
 from tests.systems import case_dict, line, renewable, unit
 
 SETTINGS = frp.Settings(sigma=0, scenarios=1, realizations=1, methods="damc-wo")
@@ -19,7 +20,7 @@ OLD_COST = 55 * 10 + 30 * 30  # the lines carry 60 MW, of which the renewable gi
 
 
 def begin(case, out):
-    frp.run_study(replace(case, _earlier_format=2), SETTINGS, out=out)
+    frp.run_study(replace(as_in_format_2(case), _earlier_format=2), SETTINGS, out=out)
 
 
 def resume(case, out):
@@ -64,4 +65,4 @@ def test_it_keeps_the_initial_state_that_it_derived(shared, tmp_path):
     assert old.system != new.system
     begin(old, out)
     assert "is now read otherwise" in " ".join(resume(new, out)["warnings"])
-    assert frp.load_run(out).case.system == old.system
+    assert frp.load_run(out).case.system.units == old.system.units

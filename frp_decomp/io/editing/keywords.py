@@ -11,7 +11,7 @@ from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
 from frp_decomp.io.ucjl.profiled import BUDGET, KIND
 from frp_decomp.io.ucjl.reserves import ELIGIBILITY
 from frp_decomp.io.ucjl.storage import KEYS
-from frp_decomp.io.ucjl.times import FIXED, STARTUP, STATUS
+from frp_decomp.io.ucjl.times import FIXED, INITIAL_POWER, STARTUP, STATUS
 from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
 
 POWER, COST = "Production cost curve (MW)", "Production cost curve ($)"
@@ -68,7 +68,7 @@ THERMAL = Element(
         "min_uptime": "Minimum uptime (h)",
         "min_downtime": "Minimum downtime (h)",
         "initial_status": STATUS,
-        "initial_power": "Initial power (MW)",
+        "initial_power": INITIAL_POWER,
         "reserves": ELIGIBILITY,
     },
     series={"status": FIXED},

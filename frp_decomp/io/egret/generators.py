@@ -12,15 +12,14 @@ from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.translating import CURVE_COST, CURVE_POWER, compact, curve_fields
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
 from frp_decomp.io.ucjl.profiled import KIND
-from frp_decomp.io.ucjl.times import DELAYS, FIXED, STARTUP, STATUS
+from frp_decomp.io.ucjl.times import DELAYS, FIXED, INITIAL_POWER, STARTUP, STATUS
 from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
 
-_INITIAL_POWER = "Initial power (MW)"
 _COPIED = {
     "Minimum uptime (h)": "min_up_time",
     "Minimum downtime (h)": "min_down_time",
     STATUS: "initial_status",
-    _INITIAL_POWER: "initial_p_output",
+    INITIAL_POWER: "initial_p_output",
     SHUTDOWN_COST: "shutdown_cost",
 }
 # Each ramp, with the limit of the start or stop in its direction.
@@ -54,9 +53,9 @@ def read_thermal(unit: Element, step_hours: float) -> Translated:
     low, high = _range(unit, least=0)
     fields: dict[str, Any] = {key: unit.number(own, None) for key, own in _COPIED.items()}
     if (fields[STATUS] or 0) < 0:
-        if fields[_INITIAL_POWER]:
+        if fields[INITIAL_POWER]:
             unit.note("initial_p_output is not used, as in Egret where a unit is off")
-        fields[_INITIAL_POWER] = 0.0
+        fields[INITIAL_POWER] = 0.0
     for (ramp_key, own_ramp), (limit_key, own_limit) in _RAMPS:
         if not unit.has(own_ramp):
             unit.refuse_misspelling(own_ramp)

@@ -8,10 +8,9 @@ import numpy as np
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.io.pypsa.elements import Element
-from frp_decomp.io.ucjl.times import FIXED, STARTUP, STATUS
+from frp_decomp.io.ucjl.times import FIXED, INITIAL_POWER, STARTUP, STATUS
 from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
 
-INITIAL_POWER = "Initial power (MW)"
 # Each by direction: up, then down.
 _RAMP = ("Ramp up limit (MW)", "Ramp down limit (MW)")
 _SWITCH = ("Startup limit (MW)", "Shutdown limit (MW)")

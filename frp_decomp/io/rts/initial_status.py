@@ -8,9 +8,7 @@ from frp_decomp.io.rts.tables import BLANK
 from frp_decomp.io.tables.cells import Table, header_key, read_table
 from frp_decomp.io.text import read_text
 from frp_decomp.io.ucjl.names import some
-from frp_decomp.io.ucjl.times import STATUS
-
-_POWER = "Initial power (MW)"
+from frp_decomp.io.ucjl.times import INITIAL_POWER, STATUS
 
 
 def set_initial_states(
@@ -37,8 +35,11 @@ def set_initial_states(
         if status < 0 and power:
             stopped.append(name)
         unit = thermal[name]
-        unit |= {STATUS: status, _POWER: power if status > 0 else 0.0}
-        places = {STATUS: table.where(0, column), _POWER: table.where(int(has_power), column)}
+        unit |= {STATUS: status, INITIAL_POWER: power if status > 0 else 0.0}
+        places = {
+            STATUS: table.where(0, column),
+            INITIAL_POWER: table.where(int(has_power), column),
+        }
         unit.names = {**unit.names, **{key: f"in {place}" for key, place in places.items()}}
     if stopped:
         warnings.append(f"{table.where(1)} ({some(stopped)}): off, so the power is read as 0")

@@ -7,9 +7,9 @@ from dataclasses import replace
 from frp_decomp.case.contradictions import unit_conflicts
 from frp_decomp.case.initial_state import lacks_initial_conditions
 from frp_decomp.case.records import ThermalUnit
+from frp_decomp.io.ucjl.times import INITIAL_POWER
 
 Warn = Callable[[str, str], None]  # takes the key and the remark
-INITIAL_POWER = "Initial power (MW)"
 _SWITCHING = ("Startup limit (MW)", "Shutdown limit (MW)")
 
 

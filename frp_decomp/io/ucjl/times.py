@@ -10,7 +10,7 @@ from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
 
 DELAYS, STARTUP = "Startup delays (h)", "Startup costs ($)"
-STATUS, FIXED = "Initial status (h)", "Commitment status"
+STATUS, INITIAL_POWER, FIXED = "Initial status (h)", "Initial power (MW)", "Commitment status"
 _MINIMUM = {True: "Minimum uptime (h)", False: "Minimum downtime (h)"}
 _BOTH_FIXINGS = f"Must run? / {FIXED}"
 

@@ -9,8 +9,8 @@ from frp_decomp.case.initial_state import at_rest
 from frp_decomp.case.records import Curve, ThermalUnit
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
-from frp_decomp.io.ucjl.repairs import INITIAL_POWER, repaired
-from frp_decomp.io.ucjl.times import read_times
+from frp_decomp.io.ucjl.repairs import repaired
+from frp_decomp.io.ucjl.times import INITIAL_POWER, read_times
 
 _POWER, _COST = "Production cost curve (MW)", "Production cost curve ($)"
 SHUTDOWN_COST = "Shutdown cost ($)"

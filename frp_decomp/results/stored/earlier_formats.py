@@ -9,8 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from frp_decomp.case.records import USUAL_BASE_POWER, Case
-from frp_decomp.io.ucjl.repairs import INITIAL_POWER
-from frp_decomp.io.ucjl.times import FIXED, STATUS
+from frp_decomp.io.ucjl.times import FIXED, INITIAL_POWER, STATUS
 from frp_decomp.io.ucjl.writer import to_ucjl
 from frp_decomp.results.stored import files
 from frp_decomp.results.stored.folder import CASE, MANIFEST, RunFolder
