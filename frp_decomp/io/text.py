@@ -51,7 +51,7 @@ _KINDS = {
     rb"%PDF-\d": "a PDF document",
     rb"ARROW1\x00|FEA1\x00": "an Arrow or Feather file",
     rb"SQLite format 3\x00": "an SQLite database",
-    rb"\x80[\x04\x05]\x95|\x80[\x02\x03][]c}(]": PICKLE,
+    rb"\x80[\x04\x05]\x95|\x80[\x02-\x05][]c}(]": PICKLE,
     rb"RD[XA][23]\n|X\n\x00\x00\x00[\x02\x03]": "an R data file",
     rb"GRIB.{3}[\x01\x02]": "a GRIB file",
     rb"BZh[1-9]1AY&SY": "a bzip2 archive",
