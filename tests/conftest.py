@@ -6,9 +6,13 @@ import pytest
 
 from tests.quick import is_quick
 
+# These go first, so that no core is left with one of them while the others are idle.
+LONG_FILES = {"test_parallel", "test_reference", "test_killing", "test_commands", "test_slurm"}
+
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.stem not in LONG_FILES)
     for item in items:
         if is_quick(item.path, item.originalname):
             item.add_marker(pytest.mark.quick)

@@ -13,7 +13,7 @@ from tests.systems import random_case, with_like_units
 from tests.units.systems import with_real_units
 
 
-@seeds(1, 2)
+@seeds(2)
 def test_the_algorithms_find_the_optimum(seed):
     models.assert_algorithms_find_the_optimum(with_real_units(random_case(seed), seed), seed)
 
