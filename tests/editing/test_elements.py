@@ -89,6 +89,24 @@ def test_a_curve_is_cut_extended_or_replaced(case, fields, power, cost):
     assert case.change_unit("g", **fields).system.units[0].curves == (Curve(power, cost),) * 2
 
 
+def test_an_hour_without_output_has_no_cost_to_extend():
+    out = frp.make_case({"a": [60, 90]}, {"h": {"bus": "a", "max_power": [100, 0], "cost": 60}})
+    for limits in ({"max_power": 100}, {"max_power": 100, "min_power": 10, "no_load_cost": 5}):
+        with pytest.raises(frp.InputError, match=r"h > max_power: is 100 in hour 2.*give cost"):
+            out.change_unit("h", **limits)
+    back = out.change_unit("h", max_power=100, cost=60)
+    assert back.system.units[0].curves == (Curve((0, 100), (0, 6000)),) * 2
+    derated = out.change_unit("h", max_power=[50, 0])
+    assert derated.system.units[0].curves == (Curve((0, 50), (0, 3000)), Curve((0,), (0,)))
+
+
+def test_start_up_costs_by_hours_off_may_come_in_any_order(case):
+    edited = case.change_unit("g", startup_cost={8: 500, 1: 200})
+    in_order = BENT | {"Startup delays (h)": [1, 8], "Startup costs ($)": [200, 500]}
+    assert edited.system == frp.load_case(ring({"g": in_order})).system
+    assert edited.warnings == case.warnings
+
+
 def test_keywords_are_by_the_hour_at_any_time_step():
     case = frp.load_case(case_dict([10] * 8, [unit(ramp=5)], step_minutes=15))
     edited = case.change_unit("g1", ramp_up=12, max_power=[70, 80], must_run=[False, True])

@@ -163,6 +163,16 @@ def test_zones_from_a_table_with_rounded_shares(tmp_path, nodal):
         (two_hours("zone,mw", "N,1", "S,2"), {"system_total": True}, "any of 'N', 'S'.*--where"),
         (two_hours("zone,p", "North,1"), {"zones": MAP}, "name the value column with --value-col"),
         (two_hours("zone,p", "North,1"), {"value_column": "q"}, "has no column 'q' for --value-"),
+        (
+            two_hours("zone,mw", "North,1"),
+            {"value_column": "hour", "system_total": True},
+            "'hour' cannot hold both the values and the times",
+        ),
+        (
+            two_hours("zone,mw", "1,5"),
+            {"value_column": "zone", "zones": dict.fromkeys("abc", "1")},
+            "'zone' cannot hold both the values and the names",
+        ),
         (two_hours("zone,mw", "North,1"), {"where": "zone=S"}, "no row has 'S' in the column"),
         (
             two_hours("zone,area,mw", "North,Far West,1", "Far West,North,2"),

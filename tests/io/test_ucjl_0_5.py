@@ -124,6 +124,14 @@ def test_a_shunt_takes_power_while_it_is_on():
     assert case.load[1].tolist() == [110, 100]
 
 
+def test_a_shunt_takes_power_in_each_scenario_of_its_bus():
+    loads = {name: {"Load (MW)": mw, "Probability": 0.5} for name, mw in (("s1", 80), ("s2", 100))}
+    shunt = {"Bus": "b", "Conductance (p.u.)": 0.05, "Status": [True, False]}
+    content = two_buses({("Buses", "b"): loads, ("Shunt devices", "s"): shunt})
+    assert load_case(content)._scenarios.values[:, 1].tolist() == [[85, 80], [105, 100]]
+    assert content["Buses"]["b"]["s1"]["Load (MW)"] == 80
+
+
 def test_ac_data_gets_one_warning_and_other_keys_their_own():
     ac = {
         ("Buses", "a", "Bus type"): "Slack",

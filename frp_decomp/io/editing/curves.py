@@ -29,6 +29,12 @@ def curve_keys(entry: dict[str, Any], given: Fields, hours: int, per_hour: int) 
         low, high = now.pop("min_power", curve.power[0]), now.pop("max_power", curve.power[-1])
         if low > high:
             given.fail("min_power", f"is {low:g} in hour {hour + 1}, above max_power of {high:g}")
+        if high > 0 and not curve.power[-1] and "cost" not in now:
+            given.fail(
+                "max_power",
+                f"is {high:g} in hour {hour + 1}, where the unit had no output and so has no cost "
+                "curve to extend; give cost too, or a cost_curve",
+            )
         curves.append(_reshaped(curve, low, high, **now))
     return {
         POWER: curve_points([curve.power for curve in curves], per_hour),

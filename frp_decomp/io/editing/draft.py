@@ -180,6 +180,8 @@ class Draft:
             by_delay = cost if isinstance(cost, dict) else {1: 0 if cost is None else cost}
             if isinstance(cost, list):
                 given.fail("startup_cost", "must be a number, or by hours off: {1: 200, 8: 500}")
+            if all(type(delay) in (int, float) for delay in by_delay):  # the reader refuses others
+                by_delay = dict(sorted(by_delay.items()))
             entry[DELAYS], values["startup_cost"] = list(by_delay), list(by_delay.values())
         if "status" in values:
             values["status"] = _as_flags(values["status"])

@@ -73,8 +73,9 @@ def read_sample_series(path: Path, case: Case) -> SeriesTable:
             table.fail(int(np.argmax(scenarios == stray)), label, f"{cause}; is one mistyped?")
         raise
     if weight is None:
-        for header in {"weight", "weights", "p"} & set(map(str.casefold, table.header)):
-            if header not in map(str.casefold, read.selection.labels):
+        series_labels = set(map(str.casefold, read.selection.labels))
+        for header in map(str.casefold, table.header):
+            if header in ("weight", "weights", "p") and header not in series_labels:
                 table.fail_header(f"is the column {header!r} meant as {PROBABILITY!r}? Rename it")
         return series
     return replace(series, probability=read_probability(table, weight, scenarios))

@@ -116,7 +116,7 @@ class _Selector:
 
     def long(self, named: int) -> Selection:
         table, cells = self.table, self.table.columns[named]
-        value = self._value_column([c for c in self.free if c != named])
+        value = self._value_column(named)
         found = [self._find(text, named) for text in cells.texts]
         if self.options.system_total:
             found = self._with_total(found, named)
@@ -155,7 +155,7 @@ class _Selector:
 
     def _value_among_pairs(self, labels: dict[int, str]) -> int | None:
         """The value column that is named. Of headers with a quantity and a name, keep one kind."""
-        table, asked = self.table, self.options.value_column
+        asked = self.options.value_column
         pairs = {
             c: pair
             for c, text in labels.items()
@@ -164,10 +164,8 @@ class _Selector:
         quantities = list(dict.fromkeys(quantity for quantity, _ in pairs.values()))
         stems = [(q, re.sub(r"(?i)[\[(]mw[\])]", "", q)) for q in quantities]
         chosen = [q for q, stem in stems if joined_key(asked or "") in map(joined_key, (q, stem))]
-        value = None if chosen else self.options.column(table, "value_column")
+        value = None if chosen else self._given_value_column()
         if value is not None:
-            if value not in labels:
-                table.fail_header(f"the column {asked!r} cannot hold both the values and the times")
             chosen = [pairs[value][0]] if value in pairs else []
         elif quantities and not chosen:
             chosen = [self._one_quantity(quantities)]
@@ -187,11 +185,21 @@ class _Selector:
             self.table.fail_header(f"{some(headers)} is no {self.options.role}; {advice}")
         return fitting[0]
 
-    def _value_column(self, free: list[int]) -> int:
+    def _given_value_column(self, named: int | None = None) -> int | None:
+        """The one that the options name. `named` is the name column of a long table."""
+        value = self.options.column(self.table, "value_column")
+        if value is not None and (value == named or value not in self.free):
+            asked, other = self.options.value_column, "names" if value == named else "times"
+            self.table.fail_header(
+                f"the column {asked!r} cannot hold both the values and the {other}"
+            )
+        return value
+
+    def _value_column(self, named: int) -> int:
         table = self.table
-        if (value := self.options.column(table, "value_column")) is not None:
+        if (value := self._given_value_column(named)) is not None:
             return value
-        headers = [table.header[c] for c in free if is_value(table.header[c])]
+        headers = [table.header[c] for c in self.free if c != named and is_value(table.header[c])]
         if not headers:
             advice = self.options.advice("value_column", "rename the column of values")
             table.fail_header(f"the column 'value' is missing; {advice}")

@@ -48,7 +48,7 @@ def read_buses(
     buses = dict(section.entries(limits.BUSES))
     if not buses:
         section.fail(None, "needs at least one bus")
-    nested = {name: each for name, bus in buses.items() if (each := _nested_scenarios(bus))}
+    nested = {name: each for name, bus in buses.items() if (each := nested_scenarios(bus))}
     weights = _weights(nested, buses, parameters, horizon.warnings) if nested else {"": 1.0}
     shape = (len(weights), len(buses), horizon.steps)
     limits.check_sample_size(section.where(None), shape)
@@ -66,7 +66,8 @@ def read_buses(
     return Buses(tuple(buses), loads, probability, np.array(list(bid.values())) if bid else None)
 
 
-def _nested_scenarios(bus: Fields) -> dict[str, Fields]:
+def nested_scenarios(bus: Fields) -> dict[str, Fields]:
+    """By name. A `bus` with a load of its own has none."""
     if bus.content.get(LOAD) is not None:
         return {}
     objects = [key for key, value in bus.content.items() if isinstance(value, Mapping)]

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from frp_decomp import limits
+from frp_decomp._arrays import Floats
 from frp_decomp.case.records import USUAL_BASE_POWER
 from frp_decomp.io.json_fields import Fields, Renamed, renamed
 from frp_decomp.io.ucjl.branches import angle_interface, as_line, departures
-from frp_decomp.io.ucjl.buses import LOAD
+from frp_decomp.io.ucjl.buses import LOAD, nested_scenarios
 from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES
 from frp_decomp.io.ucjl.horizon import Horizon
 from frp_decomp.io.ucjl.names import bus_of, some
@@ -37,6 +38,16 @@ def as_0_4(root: Fields, parameters: Fields, horizon: Horizon, ignore: Collectio
     """Messages keep the file's own keys. The content of `root` is not changed."""
     content = _Migration(root, parameters, horizon, ignore).content()
     return Fields(content, root.source)
+
+
+def _with_more_load(bus: Fields, more: Floats) -> dict[str, Any]:
+    """A copy of the `bus`, with `more` [step] MW on its load, or on each of its scenarios'."""
+
+    def raised(holder: Fields) -> dict[str, Any]:
+        return {**holder.content, LOAD: (holder.series(LOAD, len(more)) + more).tolist()}
+
+    scenarios = {name: raised(fields) for name, fields in nested_scenarios(bus).items()}
+    return {**bus.content, **scenarios} if scenarios else raised(bus)
 
 
 class _Migration:
@@ -103,8 +114,7 @@ class _Migration:
                 self.ac_keys[f"Susceptance (p.u.) of {_SHUNTS}"] = None
             if power and any(is_on):
                 fields = Fields(buses[bus], shunt.source, given[bus].path)
-                load = fields.series(LOAD, self.horizon.steps) + power * np.array(is_on)
-                buses[bus][LOAD] = load.tolist()
+                buses[bus] = _with_more_load(fields, power * np.array(is_on))
                 self.notes[_SHUNTS, "what the conductance takes is added to the load"].append(name)
             for key in shunt.unread():
                 self.notes[_SHUNTS, f"the key {key!r} is not used"].append(name)
