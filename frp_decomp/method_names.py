@@ -1,7 +1,7 @@
 """The names of the methods: the registry of the built-in ones, and what a user's may be called.
 
-The command line reads this before it answers, so it holds data only. `markets/methods.py` turns
-the choices into plans.
+The command line reads this before it answers, so it holds data only. The choices become plans in
+`markets/built_in_methods.py`.
 """
 
 import re

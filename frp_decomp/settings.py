@@ -16,8 +16,6 @@ from frp_decomp.method_names import (
     needs_suc,
     unknown_method,
 )
-from frp_decomp.method_names import METHOD_DESCRIPTIONS as METHOD_DESCRIPTIONS
-from frp_decomp.method_names import band_level as band_level
 from frp_decomp.named_shares import shares_by_name
 
 # Before the name of a user's method, where only text can be given: its plan is in the run folder.

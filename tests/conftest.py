@@ -37,6 +37,12 @@ def shared():
 
 
 @pytest.fixture
+def no_report(monkeypatch):
+    """It takes longer than a small study."""
+    monkeypatch.setattr("frp_decomp.workflow.job.Job.report", lambda *_: None)
+
+
+@pytest.fixture
 def cbc():
     if not shutil.which("cbc"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("cbc is not installed")

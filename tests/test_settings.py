@@ -3,7 +3,8 @@ import pickle
 import pytest
 
 from frp_decomp.errors import InputError
-from frp_decomp.settings import OptionError, Settings, band_level, needs_suc
+from frp_decomp.method_names import band_level, needs_suc
+from frp_decomp.settings import OptionError, Settings
 
 
 def test_defaults_are_the_documented_ones():

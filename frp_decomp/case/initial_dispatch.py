@@ -11,10 +11,12 @@ from frp_decomp._highs import new_highs
 from frp_decomp.case.limited_lp import LimitedLP
 from frp_decomp.case.records import Case, System
 from frp_decomp.grid.network import Network
-from frp_decomp.grid.topology import ends_of
+from frp_decomp.grid.topology import ends_of, incidence
 
 
-def within_line_limits(case: Case, on: list[bool], spare: list[bool]) -> list[float]:
+def within_line_limits(
+    case: Case, network: Network, on: list[bool], spare: list[bool]
+) -> list[float]:
     """[unit], MW. A `spare` unit runs, at any level, only where load would be shed without it."""
     system, highs = case.system, new_highs({})
     penalty = system.balance_penalties[0]
@@ -37,7 +39,7 @@ def within_line_limits(case: Case, on: list[bool], spare: list[bool]) -> list[fl
         parts.append([inject(unit.bus, *block) for block in blocks])
     for j, plant in enumerate(system.renewables):
         inject(plant.bus, case.renewable_minimum[j, 0], case.availability[j, 0], plant.costs[0])
-    network, is_hard = Network(system), np.ones(len(system.lines), dtype=bool)
+    is_hard = np.ones(len(system.lines), dtype=bool)
     if network.has_soft_limits:
         is_hard = np.isinf(network.penalty[: len(is_hard), 0])
     flows = _add_flows(highs, system, inflow, is_hard), _add_dc_flows(highs, system, inflow)
@@ -57,9 +59,8 @@ def _solve(
     highs: highspy.Highs, case: Case, network: Network, is_hard: Bools, flows: tuple[Ints, Ints]
 ) -> list[float]:
     """`flows` are the columns of the (AC, DC) lines. Their bounds keep the hard normal limits."""
-    (source, target), (of_ac, of_dc) = ends_of(case.system, case.system.lines).T, flows
-    pattern, line = np.zeros((len(case.bus_names), len(of_ac))), np.arange(len(of_ac))
-    pattern[source, line], pattern[target, line] = 1, -1
+    system, (of_ac, of_dc) = case.system, flows
+    pattern = incidence(len(system.buses), ends_of(system, system.lines)).T
     element, out = network.rows.T
     is_kept = (element < 0) | ((out < 0) & np.isin(element, np.flatnonzero(is_hard)))
     lp = LimitedLP(highs, network, 0, (of_ac, pattern), of_dc)

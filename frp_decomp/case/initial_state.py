@@ -11,6 +11,7 @@ import numpy as np
 from frp_decomp._arrays import Bools
 from frp_decomp.case.contradictions import unit_conflicts
 from frp_decomp.case.records import Case, ThermalUnit
+from frp_decomp.case.structure import AnyCase
 from frp_decomp.grid.flow_limits import FlowLimits
 from frp_decomp.grid.injectors import Injectors
 from frp_decomp.grid.network import Network
@@ -41,21 +42,21 @@ def derived_conditions(case: Case) -> list[tuple[str, str]]:
     ]
 
 
-def with_initial_conditions(case: Case) -> Case:
+def with_initial_conditions(case: AnyCase) -> AnyCase:
     units = case.system.units
     if not any(map(lacks_initial_conditions, units)):
         return case
     island = islands(case.system)
     by_island = [_commitment(case, island == number) for number in range(island.max() + 1)]
     on = np.any(by_island, axis=0).tolist()
-    powers = _dispatch(case, on)
-    if island.any() or _overloads_a_line(case, powers):
+    powers, network = _dispatch(case, on), Network(case.system)
+    if island.any() or _overloads_a_line(case, network, powers):
         from frp_decomp.case.initial_dispatch import within_line_limits
 
         spare = [not on[g] and _known_state(unit) is None for g, unit in enumerate(units)]
-        called = within_line_limits(case, on, spare)
+        called = within_line_limits(case, network, on, spare)
         on = [state or power > 0 for state, power in zip(on, called, strict=True)]
-        powers = within_line_limits(case, on, [False] * len(units))
+        powers = within_line_limits(case, network, on, [False] * len(units))
     derived = tuple(map(_without_conflict, units, on, powers))
     filled_in = tuple(
         (unit.name, field, getattr(unit, field))
@@ -130,13 +131,12 @@ def _dispatch(case: Case, on: list[bool]) -> list[float]:
     return powers
 
 
-def _overloads_a_line(case: Case, powers: list[float]) -> bool:
+def _overloads_a_line(case: Case, network: Network, powers: list[float]) -> bool:
     system, load = case.system, case.load[:, 0]
     least, most = case.renewable_minimum[:, 0], case.availability[:, 0]
     used = np.interp(load.sum() - sum(powers), [least.sum(), most.sum()], [0, 1])
     injection = Injectors(system).pattern[:, : len(most)] @ (least + used * (most - least)) - load
     np.add.at(injection, [system.buses.index(unit.bus) for unit in system.units], powers)
-    network = Network(system)
     limits = FlowLimits(network, np.zeros(1, dtype=np.int64))
     flow = network.factors @ injection[:, None] + limits.offset
     return bool(limits.loaded(flow, _TOLERATED_LOADING).any())

@@ -12,6 +12,7 @@ from frp_decomp.grid.network import Network
 from frp_decomp.grid.overloads import LAST_RESORT, elements_of, forced_limits
 from frp_decomp.grid.power_flow import PowerFlow
 from frp_decomp.grid.topology import bridges, components, ends_of
+from frp_decomp.phrases import some
 
 _LEAST_EXCESS = 1e-5  # MW
 _MOST_NAMED = 10
@@ -31,10 +32,10 @@ def network_conflict(system: System) -> str | None:
     except np.linalg.LinAlgError:
         return "the susceptances cancel out, so that the flows are not determined"
     if shorted.any():
+        ties = [system.lines[line].name for line in np.flatnonzero(shorted)]
         return (
-            f"{_named([system.lines[line].name for line in np.flatnonzero(shorted)])} form a loop "
-            "without reactance whose phase shifts do not add up to 0, so that its flow would be "
-            "infinite; give one of them a reactance"
+            f"{_named(ties)} form a loop without reactance whose phase shifts do not add up to 0, "
+            "so that its flow would be infinite; give one of them a reactance"
         )
     return None
 
@@ -58,7 +59,7 @@ def network_warnings(system: System) -> Iterator[str]:
     if not system.soft_lines:
         for section, names in _by_section(system, _has_a_penalty(system)):
             yield (
-                f"{section} ({_named(names, 3)}): the key 'Flow limit penalty ($/MW)' is not used "
+                f"{section} ({some(names)}): the key 'Flow limit penalty ($/MW)' is not used "
                 "without --soft-lines"
             )
     for section, names in _by_section(system, _forced(system).any(axis=1)):
@@ -114,6 +115,5 @@ def _by_section(system: System, marks: ArrayLike) -> Iterator[tuple[str, list[st
             yield section, [elements[element].name for element in own]
 
 
-def _named(names: list[str], most: int = _MOST_NAMED) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(repr, names[:most])) + more
+def _named(names: list[str]) -> str:
+    return some(names, _MOST_NAMED)

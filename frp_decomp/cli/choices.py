@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, Literal, get_args, get_origin
 
 from frp_decomp.cli.repeats import WarningOfRepeats
-from frp_decomp.settings import METHOD_DESCRIPTIONS, Settings
+from frp_decomp.method_names import METHOD_DESCRIPTIONS
+from frp_decomp.settings import Settings
 
 # The keys of the reader's IGNORABLE. Importing that would make --help wait for numpy.
 IGNORABLE_KINDS = {

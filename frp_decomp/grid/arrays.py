@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from frp_decomp._arrays import Floats
+from frp_decomp._arrays import Floats, Ints
 from frp_decomp.case.records import System, ThermalUnit
 from frp_decomp.grid.budgets import Budgets
 from frp_decomp.grid.fleet import Fleet, hour_of
@@ -67,6 +67,11 @@ class Grid:
         of_injectors = factors @ self.injectors.pattern
         of_injectors[1:, self.weighed_injectors] += self.network.dc_weights
         return np.hstack([factors, of_injectors])
+
+    @property
+    def energy_limited_buses(self) -> Ints:
+        """Of the stores, then the plants with a budget."""
+        return np.append(self.stores.bus, self.budgets.bus)
 
     @property
     def energy_limited(self) -> int:

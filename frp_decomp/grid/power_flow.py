@@ -4,7 +4,7 @@ import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.case.records import System
-from frp_decomp.grid.topology import components, ends_of
+from frp_decomp.grid.topology import components, ends_of, incidence
 
 SMALLEST_FACTOR = 2e-9  # HiGHS drops smaller coefficients; the flow check must agree with it
 _LEAST_DETOUR = 1e-6  # outage shares divide by it, and shift factors are only good to 2e-9
@@ -32,7 +32,7 @@ class PowerFlow:
             self._of_ties = _shift_factors(buses, ends[is_tie], np.ones(is_tie.sum()))
             self._unrounded = np.zeros((len(ends), buses))
             self._unrounded[~is_tie] = of_others = by_node[:, node]
-            drawn = self._of_ties @ _incidence(buses, ends[~is_tie]).T
+            drawn = self._of_ties @ incidence(buses, ends[~is_tie]).T
             self._unrounded[is_tie] = self._of_ties - drawn @ of_others
         # [line, bus]: the flow from one MW injected there and taken out at its island's first bus
         self.factors = np.where(np.abs(self._unrounded) < SMALLEST_FACTOR, 0, self._unrounded)
@@ -86,20 +86,12 @@ def interface_weights(system: System) -> tuple[Floats, Floats]:
     return weights[:, : len(system.lines)], weights[:, len(system.lines) :]
 
 
-def _incidence(nodes: int, ends: Ints) -> Floats:
-    """[line, node]. A line within one node has only zeros."""
-    incidence, line = np.zeros((len(ends), nodes)), np.arange(len(ends))
-    incidence[line, ends[:, 0]] = 1
-    incidence[line, ends[:, 1]] -= 1
-    return incidence
-
-
 def _shift_factors(nodes: int, ends: Ints, susceptance: Floats) -> Floats:
     """[line, node]. The first node of each part of the graph takes up that part's injections."""
     firsts = np.unique(components(nodes, ends), return_index=True)[1]
     others = np.delete(np.arange(nodes), firsts)
-    incidence = _incidence(nodes, ends).take(others, axis=1)
-    weighted = susceptance[:, None] * incidence
+    reduced = incidence(nodes, ends).take(others, axis=1)
+    weighted = susceptance[:, None] * reduced
     factors = np.zeros((len(ends), nodes))
-    factors[:, others] = np.linalg.solve(incidence.T @ weighted, weighted.T).T
+    factors[:, others] = np.linalg.solve(reduced.T @ weighted, weighted.T).T
     return factors

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from frp_decomp._arrays import Ints
+from frp_decomp._arrays import Floats, Ints
 from frp_decomp.case.records import DcLine, Line, System
 
 
@@ -13,6 +13,14 @@ def ends_of(system: System, lines: Sequence[Line | DcLine]) -> Ints:
     position = {bus: index for index, bus in enumerate(system.buses)}
     pairs = [(position[line.source], position[line.target]) for line in lines]
     return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+
+def incidence(nodes: int, ends: Ints) -> Floats:
+    """[line, node]: 1 at the source, −1 at the target. A line within one node has only zeros."""
+    matrix, line = np.zeros((len(ends), nodes)), np.arange(len(ends))
+    matrix[line, ends[:, 0]] = 1
+    matrix[line, ends[:, 1]] -= 1
+    return matrix
 
 
 def components(nodes: int, ends: Ints) -> Ints:

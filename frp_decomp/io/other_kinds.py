@@ -1,16 +1,13 @@
 """Call a file that is no case by its kind, with the way forward where there is one."""
 
-import gzip
 import re
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
 from frp_decomp.errors import InputError
-from frp_decomp.io.text import MATLAB, PARQUET, PICKLE, WORKBOOK, binary_kind
+from frp_decomp.io.text import MATLAB, PARQUET, PICKLE, WORKBOOK, binary_kind, start_of
 
-_HEAD = 4096  # bytes that are looked at
 _FORMATS = (
     "a case is in the format of UnitCommitment.jl, PyPSA, Egret, RTS-GMLC, MATPOWER or PGLib-UC"
 )
@@ -129,14 +126,8 @@ def _refuse(source: str, kind: Kind) -> NoReturn:
 def _head(path: Path) -> bytes:
     """Unzipped, and without the marks of an encoding. Empty if it cannot be read."""
     try:
-        if not path.is_file():  # a pipe cannot be read again
-            return b""
-        with path.open("rb") as file:
-            head = file.read(_HEAD)
-        if head.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as unzipped:
-                head = unzipped.read(_HEAD)
-    except (OSError, EOFError, zlib.error):
+        head = start_of(path) if path.is_file() else b""  # a pipe cannot be read again
+    except (OSError, InputError):
         return b""
     if head.startswith((b"\xff\xfe", b"\xfe\xff")) or 0 in head[:2]:
         return head.replace(b"\0", b"").lstrip(b"\xff\xfe")

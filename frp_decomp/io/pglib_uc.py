@@ -8,8 +8,8 @@ from typing import Any
 from frp_decomp import limits
 from frp_decomp.case.records import Case
 from frp_decomp.io.json_fields import Fields, Translated
-from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
+from frp_decomp.phrases import some
 
 _BUS, _RESERVE = "system", "reserves"
 _COPIED = {

@@ -84,7 +84,7 @@ def read_text(
     `names` that the file is expected to hold guide the guess. `limit` is the most bytes at `path`,
     and `wanted` says what it should be, where it is a file of another kind.
     """
-    if kind := binary_kind(_read_bytes(path, _START)[0]):
+    if kind := binary_kind(start_of(path)):
         advice = "; unpack it first" * (kind.endswith("archive") and "NumPy" not in kind)
         raise InputError(f"{path}: is {kind}, not {wanted}{advice}")
     data, zipped = _read_bytes(path, limit + 1)
@@ -113,6 +113,11 @@ def read_text(
             f"which gives {example[0] if example else ''!r}; if that is wrong, save it as UTF-8"
         )
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def start_of(path: Path) -> bytes:
+    """Enough of the file at `path` to tell its kind, unzipped if it is gzip."""
+    return _read_bytes(path, _START)[0]
 
 
 def kind_of_file(path: Path) -> str | None:

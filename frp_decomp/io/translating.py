@@ -9,10 +9,10 @@ import numpy as np
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.io.matpower.polynomial import Misfit, breakpoints, describe, misfit
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.io.ucjl.unit import CURVE_COST, CURVE_POWER
 from frp_decomp.io.ucjl.writer import curve_points
+from frp_decomp.phrases import some
 
-CURVE_POWER, CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
 Points = tuple[tuple[float, ...], tuple[float, ...]]  # MW, and $/h
 
 

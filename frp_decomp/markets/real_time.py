@@ -138,7 +138,8 @@ class _RollingMarket:
         self._per_hour = per_hour = intervals // grid.hours
         ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
         self._windows: list[tuple[slice, TieBreakingLP, Preferences]] = []
-        self._planned = hand_over.planned_output
+        planned = hand_over.planned_output
+        self._planned = None if planned is None else planned.repeat(per_hour, axis=1)
         state = grid.fleet.initial_extra, grid.stores.initial_level
         for start in range(0, intervals, per_hour):
             stop = min(start + _WINDOW_HOURS * per_hour, intervals)
@@ -172,13 +173,8 @@ class _RollingMarket:
             lp, hour = base.copy(), slice(window.start, window.start + per_hour)
             for day in range(days):
                 if self._planned is not None:
-                    output, planned = (
-                        kept["injection"][day, plants],
-                        self._planned.repeat(per_hour, axis=1),
-                    )
-                    lp.ration(
-                        water.ration(grid.budgets, window, output, least[day, plants], planned)
-                    )
+                    so_far, minimum = kept["injection"][day, plants], least[day, plants]
+                    lp.ration(water.ration(grid.budgets, window, so_far, minimum, self._planned))
                 cleared = lp.clear(conditions[day, :, window], states[day], preferences)
                 states[day] = cleared.dispatch.state_after(per_hour - 1)
                 for name, values in kept.items():

@@ -75,7 +75,7 @@ def make_figure(result: "StudyResult", name: str) -> "Figure":
         name: One of `figure_names(result)`, such as "real-time-lmp". Any other raises `InputError`.
     """
     from frp_decomp.report.contents import charts
-    from frp_decomp.report.figures import editable
+    from frp_decomp.report.paper import editable
     from frp_decomp.results.frames import unknown
 
     by_name = {chart.name: chart for chart in charts(result)}

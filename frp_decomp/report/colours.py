@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from frp_decomp.settings import band_level
+from frp_decomp.method_names import band_level
 
 GREY = "#7a828a"
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.

@@ -3,6 +3,7 @@
 import io
 import math
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,8 @@ _METADATA: dict[str, Any] = {
     "png": {"Software": seal.BLANK},
 }
 _WIDTH = 7.2  # inches
-_PIXEL = 1 / 130  # inches
+_DPI = 130  # of a screen
+_PIXEL = 1 / _DPI  # inches
 _STYLE: dict[Any, Any] = {
     "font.size": 7.5,
     "axes.titlesize": 8,
@@ -56,6 +58,25 @@ def save(chart: Chart, path: Path) -> Path:
     seal.require_replaceable(path)
     seal.write(path, file.getvalue())
     return path
+
+
+def editable(chart: Chart) -> Figure:
+    """As `save` draws it. The figure is not pyplot's, so it needs no closing."""
+    with mpl.rc_context(_STYLE):
+        figure = _figure(chart)
+        # Ticks are made on first use, which would otherwise be outside this style.
+        for axes in figure.axes:
+            axes.get_xticklabels()
+            axes.get_yticklabels()
+    # Until pyplot has drawn something, a notebook shows a figure only through this method.
+    vars(figure)["_repr_png_"] = partial(_png, figure)
+    return figure
+
+
+def _png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=_DPI)
+    return file.getvalue()
 
 
 def _figure(chart: Chart) -> Figure:

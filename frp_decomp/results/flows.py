@@ -10,6 +10,7 @@ import numpy as np
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case, System
 from frp_decomp.errors import InputError
+from frp_decomp.grid.contingencies import ratings
 from frp_decomp.grid.injectors import Injectors
 from frp_decomp.grid.power_flow import PowerFlow, interface_weights
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
@@ -28,6 +29,7 @@ class Lines:
         self._position = {bus: index for index, bus in enumerate(case.bus_names)}
         self._power_flow, self._injectors = PowerFlow(case.system), Injectors(case.system)
         self._weights = interface_weights(case.system)
+        self._normal, _ = ratings(case.system)
         links, shape = case.system.dc_lines, (-1, case.hours)
         self._forward = np.reshape([line.limits for line in links], shape)
         self._reverse = np.reshape([line.reverse_limits for line in links], shape)
@@ -35,10 +37,8 @@ class Lines:
 
     def limits(self, market: DayAheadResult) -> Floats:
         """[line, hour], MW, in the direction of the flow; infinite for a line without a limit."""
-        system = self._system
-        of_ac_lines = np.reshape([line.limits for line in system.lines], (-1, system.hours))
         is_reversed = market.dc_flow < -_AT_LIMIT
-        return np.vstack([of_ac_lines, np.where(is_reversed, self._reverse, self._forward)])
+        return np.vstack([self._normal, np.where(is_reversed, self._reverse, self._forward)])
 
     def day_ahead_flows(self, market: DayAheadResult, settings: Settings) -> Floats:
         """[line, hour], MW, at the bid-in demand."""

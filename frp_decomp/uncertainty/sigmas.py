@@ -1,12 +1,12 @@
 """Which σ each series has: its own, else its kind's, else the common one."""
 
-import difflib
 from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case
+from frp_decomp.phrases import suggestion
 from frp_decomp.settings import OptionError, Settings
 
 _KINDS = ("load", "wind", "solar")
@@ -60,9 +60,7 @@ def _by_series(case: Case, settings: Settings) -> dict[int, float]:
     names, by_series = _names(case), {}
     for name, sigma in (settings.series_sigma or {}).items():
         if name not in names:
-            similar = difflib.get_close_matches(name, names, n=1)
-            hint = f"; did you mean {similar[0]!r}?" if similar else ""
-            cause = f"{name!r} is no bus and no renewable of {case.source}{hint}"
+            cause = f"{name!r} is no bus and no renewable of {case.source}{suggestion(name, names)}"
             raise OptionError("series_sigma", cause)
         by_series[names.index(name)] = sigma
     return by_series

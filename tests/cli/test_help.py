@@ -12,7 +12,7 @@ import frp_decomp as frp
 from frp_decomp.cli.choices import IGNORABLE_KINDS, completer
 from frp_decomp.cli.commands import app
 from frp_decomp.io.ucjl.reader import IGNORABLE
-from frp_decomp.settings import METHOD_DESCRIPTIONS
+from frp_decomp.method_names import METHOD_DESCRIPTIONS
 from tests.command import frp_decomp
 
 COMMANDS = list(typer.main.get_command(app).commands)

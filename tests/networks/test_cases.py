@@ -8,6 +8,7 @@ import pytest
 
 import frp_decomp as frp
 from frp_decomp.results.stored.conversion import write_case
+from tests.editing.cases import told
 from tests.elements.systems import with_outages
 from tests.elements.worked import about
 from tests.networks.angles import PENALTY
@@ -17,10 +18,6 @@ from tests.systems import case_dict, dc_line, line, unit
 
 # The loop flow is 100 MW. Either line could keep its limit, but not both.
 CIRCLING = [shifter("b1", "b2", 0.2, 30), line("b1", "b2", 30)]
-
-
-def told(case, text):
-    return [warning for warning in case.warnings if text in warning]
 
 
 @pytest.mark.parametrize(

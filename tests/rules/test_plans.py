@@ -12,7 +12,7 @@ import pytest
 
 import frp_decomp as frp
 from frp_decomp.markets.built_in_methods import BuiltInMethod
-from frp_decomp.settings import METHOD_DESCRIPTIONS
+from frp_decomp.method_names import METHOD_DESCRIPTIONS
 from frp_decomp.workflow import job
 from tests.rules.studies import (
     HOURS,

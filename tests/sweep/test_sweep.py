@@ -18,12 +18,7 @@ from tests.command import saved
 from tests.systems import case_dict, unit
 
 QUICK = ("--methods", "damc-wo", "--scenarios", 1, "--intervals-per-hour", 1)
-
-
-@pytest.fixture(autouse=True)
-def no_reports(monkeypatch):
-    """They take longer than these studies."""
-    monkeypatch.setattr("frp_decomp.workflow.job.Job.report", lambda *_: None)
+pytestmark = pytest.mark.usefixtures("no_report")
 
 
 @pytest.fixture

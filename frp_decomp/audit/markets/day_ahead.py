@@ -31,6 +31,7 @@ class Market:
     cost: float  # $
     gap: float
     day: Schedule
+    injection: np.ndarray  # [bus, hour], MW into the AC lines
     lmp: np.ndarray  # [bus, hour], $/MWh
     frp: product.Frp
     reserves: ReserveMarket
@@ -81,7 +82,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     check_unit_prices(case, movable, lmp[None], room, ledger, is_day_ahead=True)
     if not archive.is_of_first_rules:
         is_met = frp.shortfall.max(axis=0) <= 0
-        check_next_megawatt(case, day, lmp[None], is_met, ledger, surcharge)
+        check_next_megawatt(case, day, recomputed.injection, lmp[None], is_met, ledger, surcharge)
     check_dc_prices(case, day, lmp[None], recomputed.room, ledger)
     check_load_prices(case, day, lmp[None], ledger)
     storage_market.check_market_storage_prices(case, day, lmp[None], frp, ledger)
@@ -90,7 +91,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     ledger.equal("day_ahead_cost", cause, "", cost, expected, MONEY)
     gap = float(archive.numbers("gap"))
     ledger.require("status", f"{gap} is not a gap", 0 <= gap < np.inf)
-    return Market(cost, gap, day, lmp, frp, reserves, constrained)
+    return Market(cost, gap, day, recomputed.injection[0], lmp, frp, reserves, constrained)
 
 
 def _check_against_plan(

@@ -11,7 +11,6 @@ from frp_decomp.audit.reading.case import Case, stacked
 from frp_decomp.audit.reading.files import read_object
 from frp_decomp.audit.reading.inputs import Inputs
 from frp_decomp.audit.schedules.dc_lines import dc_limits, dc_margin, is_free_of_charge
-from frp_decomp.audit.schedules.dispatch import net_injection
 from frp_decomp.audit.schedules.limits import interface_flows
 from frp_decomp.audit.schedules.network import Network
 
@@ -41,7 +40,7 @@ def has_flows(inputs: Inputs) -> bool:
 def audit_flows(inputs: Inputs, method: str, market: Market, ledger: Ledger) -> Flows:
     """Finds the flows from voltage angles, and checks the stored shadow prices."""
     case, archive = inputs.case, inputs.archive(f"day_ahead/{method}")
-    injection = net_injection(case, market.day)[0]
+    injection = market.injection
     duals = audit_line_prices(archive, case, market, injection, ledger.at("day_ahead", method))
     of_lines, of_interfaces = np.split(duals, [len(case.lines)])
     ac_flow, dc_flow = Network(case).response().to(injection), market.day.dc_flow[0]

@@ -12,7 +12,7 @@ from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
 from frp_decomp.audit.reading.case import Case, indices, stacked
 from frp_decomp.audit.schedules.budgets import has_budget
 from frp_decomp.audit.schedules.commitment import status_before
-from frp_decomp.audit.schedules.dc_lines import dc_injection, dc_limits, dc_margin
+from frp_decomp.audit.schedules.dc_lines import dc_limits, dc_margin
 from frp_decomp.audit.schedules.limits import overload_penalties
 from frp_decomp.audit.schedules.network import Network
 from frp_decomp.audit.schedules.renewables import renewable_limits
@@ -28,12 +28,15 @@ _SAME_PRICE = 1e-7  # $/MWh
 def check_next_megawatt(
     case: Case,
     schedule: Schedule,
+    injection: np.ndarray,
     lmp: np.ndarray,
     known: np.ndarray,
     ledger: Ledger,
     surcharge: np.ndarray | None = None,
 ) -> None:
-    """`lmp` is [day, bus, step]. `known` [step] is where no unseen limit can have a price.
+    """`known` [step] is where no unseen limit can have a price.
+
+    The net `injection` and the `lmp` are [day, bus, step].
 
     A user's constraints tie the steps together, but not once their shadow prices are added to the
     costs. That `surcharge` is [thermal unit then renewable, step], $/MWh.
@@ -46,7 +49,7 @@ def check_next_megawatt(
     more, less = _offers(case, schedule, surcharge)
     network, per_hour = Network(case), schedule.per_hour
     response, penalty = network.response(), case.balance_penalty.repeat(per_hour)
-    flow = response.to(_injection(case, schedule))
+    flow = response.to(injection)
     full = abs(flow) > stacked(case.lines, "limit", per_hour) - _AT_LIMIT
     forward, reverse = dc_limits(case, per_hour)
     dc_room = np.array([forward - schedule.dc_flow, reverse + schedule.dc_flow])
@@ -115,17 +118,6 @@ def _offers(
             more[:, bus] = np.minimum(more[:, bus], up[:, row])
             less[:, bus] = np.maximum(less[:, bus], down[:, row])
     return more, less
-
-
-def _injection(case: Case, schedule: Schedule) -> np.ndarray:
-    """[day, bus, step], MW."""
-    parts = (
-        (schedule.output, case.unit_bus),
-        (schedule.renewable_output, indices(case.renewables, "bus")),
-        (-schedule.consumption, indices(case.loads, "bus")),
-    )
-    unserved = schedule.net_load - schedule.shed + schedule.surplus
-    return sum(schedule.at_buses(*part) for part in parts) + dc_injection(case, schedule) - unserved
 
 
 def _uniform_duals(

@@ -38,8 +38,8 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
         archive, case, sample_conditions(inputs, inputs.realizations), market.day.commitment
     )
     lmp = archive.numbers("lmp", *days.net_load.shape)
-    line_room = audit_dispatch(case, days, ledger).room
-    check_bus_prices(case, days, lmp, line_room, ledger)
+    recomputed = audit_dispatch(case, days, ledger)
+    check_bus_prices(case, days, lmp, recomputed.room, ledger)
     # An hour's last interval ramps into a look-ahead that is not stored.
     room, looks_ahead = (
         less_reserves(case, days, room_to_move(case, days)),
@@ -50,8 +50,8 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
     if not archive.is_of_first_rules:
         known = np.ones(lmp.shape[2], dtype=bool)
         known[looks_ahead] = has_no_ramp_limits(case)
-        check_next_megawatt(case, days, lmp, known, ledger)
-    check_dc_prices(case, days, lmp, line_room, ledger)
+        check_next_megawatt(case, days, recomputed.injection, lmp, known, ledger)
+    check_dc_prices(case, days, lmp, recomputed.room, ledger)
     check_load_prices(case, days, lmp, ledger)
     check_real_time_storage_prices(case, days, lmp, ledger)
     for check, name, axes, expected in (

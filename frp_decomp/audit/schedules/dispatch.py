@@ -34,25 +34,14 @@ class Recomputed:
 
     cost: np.ndarray  # [day], $, penalties included
     room: Room
+    injection: np.ndarray  # [day, bus, step], MW into the AC lines
 
 
 def audit_dispatch(case: Case, schedule: Schedule, ledger: Ledger) -> Recomputed:
-    injection, cost = _audit_elements(case, schedule, ledger)
-    room = check_limits(case, schedule, injection, ledger)
-    return Recomputed(cost + overload_cost(case, schedule), room)
-
-
-def net_injection(case: Case, schedule: Schedule) -> np.ndarray:
-    """[day, bus, step], MW into the AC lines. It reports nothing: `audit_dispatch` does."""
-    return _audit_elements(case, schedule, Ledger({}))[0]
-
-
-def _audit_elements(
-    case: Case, schedule: Schedule, ledger: Ledger
-) -> tuple[np.ndarray, np.ndarray]:
     injection, cost = -schedule.net_load, np.zeros(len(schedule.net_load))
     for audit_element in ELEMENTS:
         part = audit_element(case, schedule, ledger)
         injection += part.injection
         cost += part.cost
-    return injection, cost
+    room = check_limits(case, schedule, injection, ledger)
+    return Recomputed(cost + overload_cost(case, schedule), room, injection)

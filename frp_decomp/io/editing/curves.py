@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from frp_decomp.case.records import Curve
-from frp_decomp.io.editing.keywords import COST, OF_THE_CURVE, POWER, refuse_together
+from frp_decomp.io.editing.keywords import OF_THE_CURVE, refuse_together
 from frp_decomp.io.json_fields import REQUIRED, Fields
+from frp_decomp.io.ucjl.unit import CURVE_COST, CURVE_POWER
 from frp_decomp.io.ucjl.writer import curve_points
 
 _DEFAULTS = {"min_power": 0.0, "max_power": REQUIRED, "cost": REQUIRED, "no_load_cost": 0.0}
@@ -17,7 +18,7 @@ def curve_keys(entry: dict[str, Any], given: Fields, hours: int, per_hour: int) 
     if "cost_curve" in given.content:
         refuse_together(given, "cost_curve", OF_THE_CURVE[:-1])
         return _from_points(given)
-    is_new = POWER not in entry
+    is_new = CURVE_POWER not in entry
     by_hour = {
         keyword: given.series(keyword, hours, default, least=0 if "power" in keyword else -np.inf)
         for keyword, default in _DEFAULTS.items()
@@ -37,8 +38,8 @@ def curve_keys(entry: dict[str, Any], given: Fields, hours: int, per_hour: int) 
             )
         curves.append(_reshaped(curve, low, high, **now))
     return {
-        POWER: curve_points([curve.power for curve in curves], per_hour),
-        COST: curve_points([curve.cost for curve in curves], per_hour),
+        CURVE_POWER: curve_points([curve.power for curve in curves], per_hour),
+        CURVE_COST: curve_points([curve.cost for curve in curves], per_hour),
     }
 
 
@@ -86,7 +87,7 @@ def _curves(entry: dict[str, Any], hours: int, per_hour: int) -> list[Curve]:
         np.array([np.broadcast_to(point, hours * per_hour) for point in entry.get(key, [0.0])])
         .T[::per_hour]
         .tolist()
-        for key in (POWER, COST)
+        for key in (CURVE_POWER, CURVE_COST)
     )
     # An hour with fewer points than others repeats its last.
     distinct = (dict(zip(*hour, strict=True)) for hour in zip(power, cost, strict=True))
@@ -99,4 +100,4 @@ def _from_points(given: Fields) -> dict[str, Any]:
         points = [list(point) for point in points.items()]
     if not isinstance(points, list) or not all(isinstance(p, list) and len(p) == 2 for p in points):
         given.fail("cost_curve", "must be pairs of MW and $/h, such as [(10, 300), (50, 1500)]")
-    return {POWER: [power for power, _ in points], COST: [cost for _, cost in points]}
+    return {CURVE_POWER: [power for power, _ in points], CURVE_COST: [cost for _, cost in points]}

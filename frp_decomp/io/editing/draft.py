@@ -10,7 +10,6 @@ from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.editing.curves import curve_keys
 from frp_decomp.io.editing.keywords import (
-    COST,
     INTERFACE,
     INTERFACES,
     LINE,
@@ -22,16 +21,17 @@ from frp_decomp.io.editing.keywords import (
     UNITS,
     Element,
     refuse_together,
-    suggestion,
 )
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.python_values import PythonValues
+from frp_decomp.io.ucjl.buses import LOAD
 from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES
 from frp_decomp.io.ucjl.network import REACTANCE, WEIGHTS
 from frp_decomp.io.ucjl.times import DELAYS, FIXED
+from frp_decomp.io.ucjl.unit import CURVE_COST
 from frp_decomp.io.validation import read_own
+from frp_decomp.phrases import suggestion
 
-LOAD = "Load (MW)"
 Entry = dict[str, Any]  # one element's keys
 # The keywords whose default is infinite. The dictionary has no key for that.
 _NO_LIMIT = {
@@ -162,7 +162,7 @@ class Draft:
                 entry[key] = self._by_step(value) if keyword in element.series else value
         entry |= {key: value for key, value in element.new.items() if key not in entry}
         if values.keys() & {"cost", "cost_curve"}:
-            self.outdated.append(f"{place}{COST}: ")
+            self.outdated.append(f"{place}{CURVE_COST}: ")
         if "startup_cost" in values:
             self.outdated.append(f"{place}{DELAYS}: ")
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case
-from frp_decomp.io.editing.keywords import suggestion
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.python_values import PythonValues
-from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.profiled import KIND
 from frp_decomp.io.validation import as_edited
+from frp_decomp.phrases import some, suggestion
 
 
 def read_factors(case: Case, arguments: dict[str, Any]) -> tuple[Floats, list[str]]:

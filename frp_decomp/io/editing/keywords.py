@@ -1,6 +1,5 @@
 """The keywords of each kind of element, and the keys of a case's dictionary that they set."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,8 +12,8 @@ from frp_decomp.io.ucjl.reserves import ELIGIBILITY
 from frp_decomp.io.ucjl.storage import KEYS
 from frp_decomp.io.ucjl.times import FIXED, INITIAL_POWER, STARTUP, STATUS
 from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
+from frp_decomp.phrases import suggestion
 
-POWER, COST = "Production cost curve (MW)", "Production cost curve ($)"
 OF_THE_CURVE = ("min_power", "max_power", "cost", "no_load_cost", "cost_curve")
 
 
@@ -148,9 +147,3 @@ def refuse_together(given: Fields, keyword: str, others: Iterable[str]) -> None:
     for other in others:
         if other in given.content:
             given.fail(keyword, f"also sets {other}; give one of the two")
-
-
-def suggestion(name: object, known: Iterable[str]) -> str:
-    """The end of a message about an unknown `name`; empty if nothing `known` is like it."""
-    similar = difflib.get_close_matches(str(name), list(known), n=1)
-    return f"; did you mean {similar[0]!r}?" if similar else ""

@@ -52,8 +52,7 @@ def revised(case: AnyCase, draft: Draft, ignore: Collection[str] = ()) -> AnyCas
 
 def completed(case: AnyCase) -> AnyCase:
     """The last step of every way in: initial conditions that suit the forecast, and the check."""
-    derived = with_initial_conditions(case)
-    return validate(replace(case, system=derived.system, _derived=derived._derived))
+    return validate(with_initial_conditions(case))
 
 
 def _warnings(case: Case, read: Case, draft: Draft, remarks: list[str]) -> tuple[str, ...]:

@@ -9,11 +9,11 @@ from frp_decomp._arrays import Floats
 from frp_decomp.io.egret.costs import cost_curves, curve_key, startup_costs, startup_key
 from frp_decomp.io.egret.elements import Element
 from frp_decomp.io.json_fields import Translated
-from frp_decomp.io.translating import CURVE_COST, CURVE_POWER, compact, curve_fields
+from frp_decomp.io.translating import compact, curve_fields
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
 from frp_decomp.io.ucjl.profiled import KIND
 from frp_decomp.io.ucjl.times import DELAYS, FIXED, INITIAL_POWER, STARTUP, STATUS
-from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
+from frp_decomp.io.ucjl.unit import CURVE_COST, CURVE_POWER, SHUTDOWN_COST
 
 _COPIED = {
     "Minimum uptime (h)": "min_up_time",

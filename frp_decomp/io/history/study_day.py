@@ -23,9 +23,10 @@ def with_history(case: Case, archive: Archive, date: datetime.date) -> Case:
     hours, forecast, actual = case.hours, archive.forecast, archive.actual
     day = one_day(forecast, date, hours)
     dates = _apart(archive.dates(hours), date, hours)
-    warnings = [*archive.warnings, *_left_out(archive, date, hours)]
+    left_out = list(_left_out(archive, date, hours))
+    warnings = [*archive.warnings, *left_out]
     if not dates:
-        causes = "".join(f"; {warning}" for warning in _left_out(archive, date, hours))
+        causes = "".join(f"; {warning}" for warning in left_out)
         raise InputError(
             f"{actual.source}: has no sound day in common with {forecast.source} beside {date}, "
             f"so there is no history{causes}"

@@ -30,9 +30,9 @@ from frp_decomp.io.matpower.unit import (
 )
 from frp_decomp.io.tables.series import read_load_shape
 from frp_decomp.io.text import read_text
-from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.network import BASE_POWER, WEIGHTS
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
+from frp_decomp.phrases import some
 
 # A working day with a morning rise and an evening peak, in percent of the case's load.
 _LOAD_SHAPE = (

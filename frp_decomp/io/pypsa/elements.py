@@ -14,7 +14,7 @@ from frp_decomp.io.pypsa.cells import as_flag, as_numbers, is_blank, is_default
 from frp_decomp.io.pypsa.frames import Frame
 from frp_decomp.io.pypsa.snapshots import Window
 from frp_decomp.io.translating import Notes
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.phrases import some
 
 # Inputs with no part in the dispatch of a given network with DC flows, in PyPSA either.
 _WITHOUT_A_PART = {

@@ -25,7 +25,7 @@ from frp_decomp.io.pypsa.frames import (
     refuse_scenarios,
 )
 from frp_decomp.io.text import read_text
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.phrases import some
 
 _OWN_JSON = ("meta.json", "crs.json")
 _WITHOUT_A_PART = ("network", "carriers", "shapes", "sub_networks", "investment_periods")

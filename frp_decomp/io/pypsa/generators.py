@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from frp_decomp._arrays import Floats
+from frp_decomp.case.records import DAY_HOURS
 from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.pypsa import operation
 from frp_decomp.io.pypsa.costs import cost_curves, is_linear
 from frp_decomp.io.pypsa.elements import Element
-from frp_decomp.io.translating import CURVE_COST, CURVE_POWER, compact, curve_fields, free_name
+from frp_decomp.io.translating import compact, curve_fields, free_name
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
 from frp_decomp.io.ucjl.profiled import BUDGET, KIND
 from frp_decomp.io.ucjl.times import FIXED
+from frp_decomp.io.ucjl.unit import CURVE_COST, CURVE_POWER
 
 _KINDS = {
     "wind": re.compile(r"wind"),
@@ -152,8 +154,9 @@ def _renewable(
     }
     if (budget := _budget(unit, sign, high)) is not None:
         hours = unit.window.hours
-        fields[BUDGET] = [budget * min(24, hours - start) / hours for start in range(0, hours, 24)]
-        if unit.window.share < 1 or hours > 24:
+        starts = range(0, hours, DAY_HOURS)
+        fields[BUDGET] = [budget * min(DAY_HOURS, hours - start) / hours for start in starts]
+        if unit.window.share < 1 or hours > DAY_HOURS:
             unit.note("e_sum_max is for all snapshots; each day gets its share of that by time")
         if not _kind(unit):
             unit.note("has an e_sum_max, so it is read as a renewable: uncertain, and with no FRP")

@@ -8,7 +8,7 @@ from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.rts.series import Pointers, Series
 from frp_decomp.io.rts.tables import Row
 from frp_decomp.io.ucjl.buses import LOAD
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.phrases import some
 
 _SHARE = "MW Load"
 

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.rts.tables import BLANK
-from frp_decomp.io.tables.cells import Table, header_key, read_table
+from frp_decomp.io.tables.cells import read_table
+from frp_decomp.io.tables.table import Table, header_key
 from frp_decomp.io.text import read_text
-from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.times import INITIAL_POWER, STATUS
+from frp_decomp.phrases import some
 
 
 def set_initial_states(

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from frp_decomp.io.rts.tables import Row
-from frp_decomp.io.tables.cells import header_key
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.io.tables.table import header_key
+from frp_decomp.phrases import some
 
 _TABLES = (
     *("bus", "branch", "dc_branch", "gen", "storage", "reserves"),

@@ -22,9 +22,9 @@ from frp_decomp.io.rts.storage import storage_unit
 from frp_decomp.io.rts.tables import Row, find, read_rows
 from frp_decomp.io.rts.unit import has_rounded_times, thermal_unit
 from frp_decomp.io.ucjl.contingencies import EMERGENCY_LIMIT
-from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.network import REACTANCE, SUSCEPTANCE
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
+from frp_decomp.phrases import some
 
 _INITIAL_STATUS = "initial_status.csv"
 _ENDS = {"Source bus": "From Bus", "Target bus": "To Bus"}

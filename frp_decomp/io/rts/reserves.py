@@ -14,8 +14,8 @@ from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.rts.series import DAY_AHEAD, REAL_TIME, Pointers, Series
 from frp_decomp.io.rts.simulation import Simulation
 from frp_decomp.io.rts.tables import Row
-from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.reserves import AMOUNT, DOWN_AMOUNT, ELIGIBILITY, RESPONSE
+from frp_decomp.phrases import some
 
 _REGIONS, _TIME, _DIRECTION = "Eligible Regions", "Timeframe (sec)", "Direction"
 _DEVICES, _CATEGORIES = "Eligible Device Categories", "Eligible Device SubCategories"

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from frp_decomp.io.rts.series import SIMULATIONS, Pointers
 from frp_decomp.io.rts.tables import Row
-from frp_decomp.io.tables.cells import header_key
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.io.tables.table import header_key
+from frp_decomp.phrases import some
 
 SETTING = "Simulation_Parameters"
 _RESOLUTION, _PRODUCTS = "period resolution", "reserve products"

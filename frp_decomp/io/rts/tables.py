@@ -12,9 +12,10 @@ import numpy as np
 from frp_decomp._arrays import Floats
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import LARGEST_NUMBER, REQUIRED
-from frp_decomp.io.tables.cells import Table, header_key, read_table
+from frp_decomp.io.tables.cells import read_table
 from frp_decomp.io.tables.layout import one_of_each
 from frp_decomp.io.tables.numbers import parse_numbers
+from frp_decomp.io.tables.table import Table, header_key
 from frp_decomp.io.text import read_text
 
 BLANK = ("", "NA")

@@ -10,17 +10,16 @@ from frp_decomp import limits
 from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.rts.series import Pointers, Series
 from frp_decomp.io.rts.tables import Row
+from frp_decomp.io.translating import curve_fields
 from frp_decomp.io.ucjl.times import FIXED
-from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
-from frp_decomp.io.ucjl.writer import curve_points
+from frp_decomp.io.ucjl.unit import CURVE_COST, CURVE_POWER, SHUTDOWN_COST
 
 _STATES = ("Hot", "Warm", "Cold")
-_POWER, _COST = "Production cost curve (MW)", "Production cost curve ($)"
 _SHUTDOWN = "Non Fuel Shutdown Cost $"
 _COLUMNS = {
     "Bus": "Bus ID",
-    _POWER: "Output_pct",
-    _COST: "HR_incr",
+    CURVE_POWER: "Output_pct",
+    CURVE_COST: "HR_incr",
     "Startup delays (h)": "Start Time",
     "Startup costs ($)": "Start Heat",
 }
@@ -40,8 +39,7 @@ def thermal_unit(row: Row, pointers: Pointers, warnings: list[str]) -> Translate
     minimum = max(power[0] for power, _ in curves)
     fields: dict[str, Any] = {
         "Bus": row.text("Bus ID"),
-        _POWER: curve_points([tuple(power) for power, _ in curves], 1),
-        _COST: curve_points([tuple(cost) for _, cost in curves], 1),
+        **curve_fields([(tuple(power), tuple(cost)) for power, cost in curves]),
         "Startup delays (h)": list(starts),
         "Startup costs ($)": list(starts.values()),
         SHUTDOWN_COST: max(row.number(_SHUTDOWN, 0), 0),

@@ -87,15 +87,11 @@ class NpzSample(Sample):
 
     def _blocks_of(self, key: str) -> Iterator[np.ndarray]:
         with self._array(key) as (stream, shape, dtype, by_column):
-
-            def read(days: int) -> np.ndarray:
-                part = (days, *shape[1:])
-                values = np.frombuffer(stream.read(math.prod(part) * dtype.itemsize), dtype)
-                return values.reshape(part, order="F" if by_column else "C")
-
-            whole = read(len(self)) if by_column else None  # which has no day in one piece
+            # An array that is stored by column has no day in one piece.
+            whole = _read(stream, shape, dtype, by_column=True) if by_column else None
             for days in cut_up(len(self), self.days_in_a_block()):
-                block = read(len(days)) if whole is None else whole[days]
+                part = (len(days), *shape[1:])
+                block = _read(stream, part, dtype) if whole is None else whole[days]
                 yield np.ascontiguousarray(block[:, self._order[key]])
 
     def _read_minimum(self, of_load: tuple[int, ...]) -> Floats:
@@ -103,8 +99,7 @@ class NpzSample(Sample):
             check_availability_layout(
                 f"{self._path}: {_MINIMUM}", shape, dtype, of_load, self._case
             )
-            values = np.frombuffer(stream.read(math.prod(shape) * dtype.itemsize), dtype)
-            return values.reshape(shape, order="F" if by_column else "C").astype(float)
+            return _read(stream, shape, dtype, by_column=by_column).astype(float)
 
     def _read_order(self, key: str, kind: str, wanted: tuple[str, ...]) -> list[int]:
         values = self._read_vector(key, len(wanted), key).tolist()
@@ -125,7 +120,7 @@ class NpzSample(Sample):
                     f"{self._path}: {key}: has the shape {shape}, but net_load has "
                     f"{length} {of_what}"
                 )
-            return np.frombuffer(stream.read(length * dtype.itemsize), dtype).reshape(length)
+            return _read(stream, shape, dtype)
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:
@@ -153,3 +148,10 @@ class NpzSample(Sample):
                     )
                 check_limit(f"{self._path}: {key}", dtype.itemsize, _ENTRY_BYTES, "bytes an entry")
                 yield stream, shape, dtype, by_column
+
+
+def _read(
+    stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype, *, by_column: bool = False
+) -> np.ndarray:
+    values = np.frombuffer(stream.read(math.prod(shape) * dtype.itemsize), dtype)
+    return values.reshape(shape, order="F" if by_column else "C")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from frp_decomp.case.records import Case
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.phrases import some
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import mean_profile, minimum_profile
 

@@ -11,9 +11,7 @@ from statistics import median_low
 import numpy as np
 
 from frp_decomp.errors import InputError
-from frp_decomp.io.tables.table import Column, joined_key
-from frp_decomp.io.tables.table import Table as Table
-from frp_decomp.io.tables.table import header_key as header_key
+from frp_decomp.io.tables.table import Column, Table, joined_key
 from frp_decomp.io.tables.time.stamps import is_stamp
 from frp_decomp.io.tables.workbook import Row, Uncalculated, read_sheets
 from frp_decomp.io.text import PARQUET, kind_of_file, read_text

@@ -155,7 +155,7 @@ def read_load_shape(path: Path) -> tuple[Floats, list[str]]:
         cause = f"{peak:g} is no share; write 0.85 or 85%, or name the column 'load (MW)'"
         table.fail(int(values.argmax()), value, cause)
     if table.find(*_LOAD) is not None:
-        table.warnings.append(f"{table.source}: the loads are divided by their peak of {peak:g}")
+        table.warn(f"the loads are divided by their peak of {peak:g}")
         values = values / peak
     return values[order], table.warnings
 
@@ -172,7 +172,7 @@ def _hourly_rows(table: Table, values: list[int], kind: str) -> np.ndarray:
         table.fail_header(f"{kind} is hourly, but its steps are {times.minutes} minutes")
     check_limit(table.source, hours, HOURS, "hours")
     if times.minutes is None:
-        table.warnings.append(f"{table.source}: its {hours} intervals are read as hours")
+        table.warn(f"its {hours} intervals are read as hours")
     return one_of_each(
         table,
         times.steps[:, None],

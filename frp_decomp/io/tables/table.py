@@ -9,6 +9,7 @@ from unicodedata import normalize
 
 import numpy as np
 
+from frp_decomp import phrases
 from frp_decomp._arrays import Floats
 from frp_decomp.errors import InputError
 from frp_decomp.io.tables.numbers import parse_numbers
@@ -32,9 +33,8 @@ def joined_key(name: str) -> str:
 
 
 def some(names: Sequence[str], most: int = 3) -> str:
-    """At `most` so many of the `names`, for a message."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(repr(name[:60]) for name in names[:most]) + more
+    """As `phrases.some`, for cells, which may be of any length."""
+    return phrases.some([name[:60] for name in names], most)
 
 
 @dataclass(frozen=True)

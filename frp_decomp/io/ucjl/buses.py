@@ -10,7 +10,7 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.records import CaseScenarios
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
-from frp_decomp.io.ucjl.names import some
+from frp_decomp.phrases import some
 
 LOAD, BID = "Load (MW)", "Bid-in demand (MW)"
 _PROBABILITY, _COUNT = "Probability", "Scenario number"

@@ -9,7 +9,8 @@ from frp_decomp.case.records import Contingency, System
 from frp_decomp.grid.power_flow import PowerFlow
 from frp_decomp.grid.topology import bridges
 from frp_decomp.io.json_fields import Fields
-from frp_decomp.io.ucjl.names import listed, some
+from frp_decomp.io.ucjl.names import listed
+from frp_decomp.phrases import some
 
 AFFECTED_LINES, EMERGENCY_LIMIT = "Affected lines", "Emergency flow limit (MW)"
 # The format's documentation has the first, and its reader the second.

@@ -18,11 +18,6 @@ def listed(fields: Fields, key: str, names: Collection[str], kind: str) -> list[
     return [known_name(fields, key, name, names, kind) for name in dict.fromkeys(given)]
 
 
-def some(names: list[str]) -> str:
-    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return ", ".join(repr(name) for name in names[:3]) + more
-
-
 def known_name(fields: Fields, key: str, name: str, names: Collection[str], kind: str) -> str:
     if name in names:
         return name

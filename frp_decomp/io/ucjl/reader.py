@@ -19,7 +19,7 @@ from frp_decomp.io.ucjl.buses import read_buses
 from frp_decomp.io.ucjl.contingencies import read_contingencies
 from frp_decomp.io.ucjl.horizon import read_horizon
 from frp_decomp.io.ucjl.load import read_price_sensitive_load
-from frp_decomp.io.ucjl.names import bus_of, some
+from frp_decomp.io.ucjl.names import bus_of
 from frp_decomp.io.ucjl.network import (
     BASE_POWER,
     SOFT_LINES,
@@ -41,6 +41,7 @@ from frp_decomp.io.ucjl.times import FIXED, STATUS, has_fractional_status
 from frp_decomp.io.ucjl.unit import read_thermal_unit
 from frp_decomp.io.ucjl.version import is_0_5, unknown_version
 from frp_decomp.io.ucjl.version_0_5 import as_0_4
+from frp_decomp.phrases import some
 
 # What --ignore can list, and where the format keeps it.
 IGNORABLE = {

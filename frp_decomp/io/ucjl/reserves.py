@@ -13,7 +13,8 @@ from frp_decomp.case.penalties import default_frp_penalties, outbids_load
 from frp_decomp.case.records import Reserve, System
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
-from frp_decomp.io.ucjl.names import listed, some
+from frp_decomp.io.ucjl.names import listed
+from frp_decomp.phrases import some
 
 AMOUNT, DOWN_AMOUNT, PENALTY = "Amount (MW)", "Down amount (MW)", "Shortfall penalty ($/MW)"
 RESPONSE, ELIGIBILITY = "Response time (min)", "Reserve eligibility"

@@ -13,9 +13,9 @@ from frp_decomp.case.records import Case, CaseScenarios
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Fields, read_json_case
 from frp_decomp.io.samples.minimum import check_minimum
-from frp_decomp.io.ucjl.names import some
 from frp_decomp.io.ucjl.reader import read_ucjl
 from frp_decomp.io.ucjl.writer import to_ucjl
+from frp_decomp.phrases import some
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import mean_profile, minimum_profile
 from frp_decomp.uncertainty.sample import ArraySample, Sample

@@ -12,7 +12,7 @@ from frp_decomp.io.ucjl.horizon import Horizon
 from frp_decomp.io.ucjl.repairs import repaired
 from frp_decomp.io.ucjl.times import INITIAL_POWER, read_times
 
-_POWER, _COST = "Production cost curve (MW)", "Production cost curve ($)"
+CURVE_POWER, CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
 SHUTDOWN_COST = "Shutdown cost ($)"
 _MOST_HOURS = 12  # that a warning lists
 
@@ -40,7 +40,7 @@ def read_thermal_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> 
     for field, cause in unit_conflicts(at_rest(unit)):
         fields.fail(field, cause)
     if changes := _minimum_changes(unit):
-        horizon.warnings.append(f"{fields.where(_POWER)}: {changes}")
+        horizon.warnings.append(f"{fields.where(CURVE_POWER)}: {changes}")
     return unit
 
 
@@ -83,15 +83,17 @@ def _cost_curves(fields: Fields, horizon: Horizon) -> tuple[Curve, ...]:
         points = [fields.as_series(key, v, horizon.steps, least) for v in fields.items(key)]
         return [tuple(hour) for hour in horizon.hourly(fields.where(key), points).T.tolist()]
 
-    powers, costs = by_hour(_POWER, 0), by_hour(_COST, -math.inf)
+    powers, costs = by_hour(CURVE_POWER, 0), by_hour(CURVE_COST, -math.inf)
     if len(powers[0]) != len(costs[0]):
-        fields.fail(_COST, f"has {len(costs[0])} values, but {_POWER!r} has {len(powers[0])}")
+        fields.fail(
+            CURVE_COST, f"has {len(costs[0])} values, but {CURVE_POWER!r} has {len(powers[0])}"
+        )
     given = [Curve(power, cost) for power, cost in zip(powers, costs, strict=True)]
     convex = {curve: _convex(fields, curve) for curve in dict.fromkeys(given)}
     lowered = max(np.max(c.cost - np.interp(c.power, h.power, h.cost)) for c, h in convex.items())
     if lowered > 1e-6:
         horizon.warnings.append(
-            f"{fields.where(_COST)}: not convex; its convex hull is used, "
+            f"{fields.where(CURVE_COST)}: not convex; its convex hull is used, "
             f"which is up to {lowered:.4g} $/h lower"
         )
     return tuple(convex[curve] for curve in given)
@@ -100,6 +102,6 @@ def _cost_curves(fields: Fields, horizon: Horizon) -> tuple[Curve, ...]:
 def _convex(fields: Fields, curve: Curve) -> Curve:
     points = list(dict.fromkeys(zip(curve.power, curve.cost, strict=True)))  # without repeats
     if np.any(np.diff(curve.power) < 0) or len(points) != len(set(curve.power)):
-        fields.fail(_POWER, "must rise from one point to the next")
+        fields.fail(CURVE_POWER, "must rise from one point to the next")
     power, cost = convex_hull([x for x, _ in points], [y for _, y in points])
     return Curve(tuple(power), tuple(cost))

@@ -1,7 +1,6 @@
 """A case of UnitCommitment.jl 0.5 in the keys of 0.4. What is not modelled is refused by name."""
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -11,14 +10,16 @@ from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import USUAL_BASE_POWER
 from frp_decomp.io.json_fields import Fields, Renamed, renamed
+from frp_decomp.io.translating import Notes
 from frp_decomp.io.ucjl.branches import angle_interface, as_line, departures
 from frp_decomp.io.ucjl.buses import LOAD, nested_scenarios
 from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES
 from frp_decomp.io.ucjl.horizon import Horizon
-from frp_decomp.io.ucjl.names import bus_of, some
+from frp_decomp.io.ucjl.names import bus_of
 from frp_decomp.io.ucjl.network import BASE_POWER, WEIGHTS
 from frp_decomp.io.ucjl.storage import KEYS
 from frp_decomp.io.ucjl.version import BRANCHES, OLD_LINES
+from frp_decomp.phrases import some
 
 _INVESTMENT, _APPARENT_LIMIT = "Investment cost ($)", "Apparent power limit (MVA)"
 _SHUNTS, _VIRTUAL, _STORAGE = "Shunt devices", "Virtual transactions", "Storage units"
@@ -59,7 +60,7 @@ class _Migration:
         self.root, self.parameters, self.horizon, self.ignore = root, parameters, horizon, ignore
         self.base_power = parameters.number(BASE_POWER, USUAL_BASE_POWER)
         self.ac_keys: dict[str, None] = {}
-        self.notes: dict[tuple[str, str], list[str]] = defaultdict(list)  # by (section, text)
+        self.notes = Notes([])
 
     def content(self) -> Renamed:
         self._refuse_other_markets()
@@ -115,9 +116,9 @@ class _Migration:
             if power and any(is_on):
                 fields = Fields(buses[bus], shunt.source, given[bus].path)
                 buses[bus] = _with_more_load(fields, power * np.array(is_on))
-                self.notes[_SHUNTS, "what the conductance takes is added to the load"].append(name)
+                self.notes.add(_SHUNTS, name, "what the conductance takes is added to the load")
             for key in shunt.unread():
-                self.notes[_SHUNTS, f"the key {key!r} is not used"].append(name)
+                self.notes.add(_SHUNTS, name, f"the key {key!r} is not used")
         return buses
 
     def _generators(self) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -146,7 +147,7 @@ class _Migration:
             if interface.section(WEIGHTS, {}).content:
                 yield name, interface.content
             else:
-                self.notes["Interfaces", "no branches, so left out"].append(name)
+                self.notes.add("Interfaces", name, "no branches, so left out")
 
     def _lines(self, interfaces: dict[str, Any]) -> dict[str, Renamed]:
         """The angle limits are added to the `interfaces`."""
@@ -165,7 +166,7 @@ class _Migration:
                     "an angle limit is tighter than the rating, and is held as an interface"
                 )
             for note in notes:
-                self.notes[BRANCHES, note].append(name)
+                self.notes.add(BRANCHES, name, note)
         return lines
 
     def _entries(self, section: str, limit: int) -> Iterator[tuple[str, Fields]]:
@@ -188,5 +189,4 @@ class _Migration:
         if self.ac_keys:
             keys = some(list(self.ac_keys))
             warnings.append(f"{source}: the keys of an AC power flow ({keys}) are not used")
-        for (section, note), names in self.notes.items():
-            warnings.append(f"{source}: {section} ({some(names)}): {note}")
+        warnings += [f"{source}: {note}" for note in self.notes.finished()]

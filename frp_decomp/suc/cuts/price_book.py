@@ -146,5 +146,5 @@ class PriceBook:
         own = slice(hour * per_hour, (hour + 1) * per_hour)
         worth = self._worth[scenarios, :, own].transpose(2, 0, 1)
         bounds = self._plant_bounds[..., own][:, scenarios].transpose(0, 3, 1, 2)
-        price = entries.vectors[:, np.append(grid.stores.bus, grid.budgets.bus)].T
+        price = entries.vectors[:, grid.energy_limited_buses].T
         return revaluation(grid, price, worth[..., None], bounds[..., None], np.array([hour]))

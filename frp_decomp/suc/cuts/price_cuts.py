@@ -80,7 +80,7 @@ class Prices:
         # [scenario, store, interval], $/MWh
         worth = [np.append(day.stored_worth, day.water_value) for day in days]
         self.worth = np.reshape(worth, (count, -1, intervals))
-        self.store_price = price[:, np.append(grid.stores.bus, grid.budgets.bus)]
+        self.store_price = price[:, grid.energy_limited_buses]
         # What no commitment changes: [scenario, interval], $/h.
         self.constant = load_value - np.maximum(margin * lower, margin * upper).sum(axis=1)
         self.constant_at_own_worth = self.constant + revaluation(
