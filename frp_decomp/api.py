@@ -184,7 +184,9 @@ def simulate_real_time(
     grid, mean = Grid(case.system), mean_conditions(case, settings)
     with computing(settings) as world:
         shown = on_root_only(progress, world)
-        [days] = simulate(grid, [day_ahead], realizations, mean, world, shown, PieceStore())
+        [days] = simulate(
+            grid, [day_ahead], realizations, mean, world, shown, PieceStore(), settings=settings
+        )
     log_warnings(stage_warnings.of_days(case, "simulate_real_time", days))
     return days
 

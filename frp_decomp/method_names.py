@@ -1,31 +1,22 @@
 """The names of the methods: the registry of the built-in ones, and what a user's may be called.
 
-The command line reads this before it answers, so it holds data only. The choices become plans in
-`markets/built_in_methods.py`.
+The command line reads this before it answers, so it holds data only.
+
+A study knows a method's choices by its name, or from `defined`: the tables of its option `method`.
+Any other method is the user's own code. The `DESIGNS` are such tables, and not reserved names,
+since users' programs and stored runs may have own methods of those names.
 """
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
 
+from frp_decomp.method_choices import Choices, checked_table, choices_from
 
-@dataclass(frozen=True)
-class Choices:
-    """A built-in method: how it sizes the ramp requirement, and how it binds the commitment."""
+Defined = Mapping[str, Mapping[str, Any]] | None
 
-    description: str
-    requirement: Literal["none", "suc", "capped", "band", "given"]
-    commitment: Literal["free", "at-least", "fixed"] = "free"  # against the stochastic pass's
-    level: float | None = None  # of a band, in percent
-
-    @property
-    def needs_suc(self) -> bool:
-        """Whether the method reads the stochastic pass."""
-        return self.requirement in ("suc", "capped") or self.commitment != "free"
-
-
-ALL = "all"
+ALL, WITH_DESIGNS = "all", "designs"
 BANDS = "damc-P"  # stands for damc-95 and its like
 PAPERS_METHODS = ("damc", "damc-nf", "damc-95", "damc-wo")
 _BUILT_IN = {
@@ -45,6 +36,31 @@ _BUILT_IN = {
         "fixed",
     ),
 }
+_DESIGNS: dict[str, dict[str, Any]] = {
+    "damc-floor": {
+        "description": "No FRP, but the stochastic pass's units stay committed",
+        "commitment": "at-least",
+    },
+    "damc-value": {
+        "description": "FRP on a demand curve from the stochastic pass, with a free commitment",
+        "requirement": "served",
+        "curve": "expected",
+    },
+    "damc-nodal": {
+        "description": "As damc-value, but the network must be able to deliver the awards",
+        "requirement": "served",
+        "curve": "expected",
+        "location": "nodal",
+    },
+    "imbalance": {
+        "description": "Nodal FRP for 95% of the scenarios' needs, at up to 55 $/MWh",
+        "requirement": "quantile",
+        "curve": "expected",
+        "cap": 55,
+        "location": "nodal",
+    },
+}
+DESIGNS = {name: checked_table(table) for name, table in _DESIGNS.items()}
 METHOD_DESCRIPTIONS = {name: choices.description for name, choices in _BUILT_IN.items()}
 
 _BAND = re.compile(r"damc-([0-9]{1,2}(?:\.[0-9]{1,6})?)")
@@ -59,22 +75,24 @@ def band_level(method: str) -> float | None:
     return float(match[1]) if match else None
 
 
-def choices_of(method: str) -> Choices | None:
-    """Of the built-in `method`; None for any other name."""
+def choices_of(method: str, defined: Defined) -> Choices | None:
+    """Of the `method`, if it is built in or `defined`; None for any other name."""
+    if defined and method in defined:
+        return choices_from(defined[method])
     if level := band_level(method):
         band = _BUILT_IN[BANDS]
         return replace(band, description=band.description.replace("P%", f"{level:g}%"), level=level)
     return None if method == BANDS else _BUILT_IN.get(method)
 
 
-def needs_suc(method: str) -> bool:
-    """Whether `method` is built in and reads the stochastic pass. A user's asks as it runs."""
-    return (choices := choices_of(method)) is not None and choices.needs_suc
+def needs_suc(method: str, defined: Defined = None) -> bool:
+    """Whether `method` has choices that read the stochastic pass. A user's asks as it runs."""
+    return (choices := choices_of(method, defined)) is not None and choices.needs_suc
 
 
-def needs_given_frp(method: str) -> bool:
+def needs_given_frp(method: str, defined: Defined = None) -> bool:
     """Whether `method` buys the requirement that comes with a case."""
-    return (choices := choices_of(method)) is not None and choices.requirement == "given"
+    return (choices := choices_of(method, defined)) is not None and choices.requirement == "given"
 
 
 def all_methods(*, with_given: bool) -> tuple[str, ...]:
@@ -85,17 +103,17 @@ def all_methods(*, with_given: bool) -> tuple[str, ...]:
 
 def yardstick_among(methods: Iterable[str]) -> str | None:
     """The one of `methods` that runs the stochastic pass's commitment, as no operator could."""
-    return next((m for m in methods if (own := choices_of(m)) and own.commitment == "fixed"), None)
+    return "suc" if "suc" in methods else None
 
 
-def own_among(methods: Iterable[str]) -> list[str]:
-    """Those of a study's `methods` that are the user's own."""
-    return [method for method in methods if method != ALL and choices_of(method) is None]
+def own_among(methods: Iterable[str], defined: Defined) -> list[str]:
+    """Those of a study's `methods` that are the user's own code."""
+    return [method for method in methods if method != ALL and choices_of(method, defined) is None]
 
 
 def unknown_method(method: str) -> str:
     """Why the name `method` is refused where a built-in one is due."""
-    named = ", ".join(name for name in _BUILT_IN if name != BANDS)
+    named = ", ".join(name for name in (*DESIGNS, *_BUILT_IN) if name != BANDS)
     return f"{method!r} is none of {named} or {BANDS}, with P a confidence level between 0 and 100"
 
 

@@ -8,9 +8,13 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from frp_decomp.errors import InputError
+from frp_decomp.method_choices import checked_table
 from frp_decomp.method_names import (
     ALL,
+    DESIGNS,
     PAPERS_METHODS,
+    WITH_DESIGNS,
+    all_methods,
     choices_of,
     fault_of_own_name,
     needs_suc,
@@ -109,24 +113,52 @@ class Settings(BaseModel):
         le=10_000,
         description="Fresh samples solved to bound the commitment's gap to the true optimum.",
     )
+    risk: Literal["mean", "cvar", "wasserstein"] = Field(
+        default="mean", description="What the pass minimises: mean, cvar or wasserstein."
+    )
+    risk_level: float = Field(
+        default=0.9, ge=0, lt=1, description="For cvar: the quantile at which the tail begins."
+    )
+    risk_weight: float = Field(
+        default=0.5, ge=0, le=1, description="For cvar: the tail's weight against the mean."
+    )
+    risk_radius: float | None = Field(
+        default=None, ge=0, description="For wasserstein: the radius of the ball, MW."
+    )
+    method: dict[str, dict[str, Any]] | None = Field(
+        default=None, description="Methods as tables of choices, by name. Not a flag."
+    )
     methods: tuple[str, ...] = Field(
         default=PAPERS_METHODS,
         min_length=1,
-        description="Ways of buying FRP, comma-separated, or all.",
+        description="Ways of buying FRP, comma-separated, or all, or designs.",
     )
+    frp_penalty: float | None = Field(
+        default=None, ge=0, le=1e9, description="$/MWh of FRP shortfall, in place of the case's."
+    )
+    pricing: Literal["lmp", "elmp", "achp"] = Field(
+        default="lmp", description="Day-ahead pricing rule: lmp, elmp or achp."
+    )
+    price_cap: float | None = Field(
+        default=None, gt=0, description="The highest penalty that sets a price, $/MWh."
+    )
+    kink: Literal["high", "low"] = Field(
+        default="high", description="Price at a kink: high (one MW more) or low (one less)."
+    )
+    quick_start: bool = Field(default=False, description="Let real time start quick units.")
     solver: str = Field(default="highs", description="The MIP solver, by its Pyomo name.")
     threads: int = Field(default=1, ge=1, le=1024, description="MIP solver threads on each rank.")
 
     def __init__(self, **options: Any) -> None:
         try:
-            super().__init__(**options)
+            super().__init__(**_with_designs(options))
         except ValidationError as error:
             raise _explain(error) from None
 
     @field_validator("*", mode="before")
     @classmethod
     def _booleans_are_not_numbers(cls, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, bool) and info.field_name != "close":
+        if isinstance(value, bool) and info.field_name not in ("close", "quick_start"):
             raise ValueError("cannot be true or false")
         return value
 
@@ -149,6 +181,15 @@ class Settings(BaseModel):
             raise ValueError("must be 0, or at least 2 for an interval")
         return value
 
+    @field_validator("method", mode="before")
+    @classmethod
+    def _tables_of_choices(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        if not isinstance(value, Mapping):
+            raise OptionError("method", "must be tables, each as [method.NAME]; or write methods")
+        return {name: _defined_method(name, table) for name, table in value.items()} or None
+
     @field_validator("methods", mode="before")
     @classmethod
     def _split_methods(cls, value: Any) -> Any:
@@ -159,22 +200,53 @@ class Settings(BaseModel):
 
     @field_validator("methods")
     @classmethod
-    def _known_methods(cls, methods: tuple[str, ...]) -> tuple[str, ...]:
-        if ALL in methods:
-            if len(methods) > 1:
-                raise ValueError("'all' stands alone")
-            return methods
+    def _known_methods(cls, methods: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if ALL in methods and set(methods) & set(all_methods(with_given=True)):
+            raise ValueError("'all' stands alone, or beside methods that it does not hold")
         seen: set[str] = set()
+        defined = info.data.get("method") or {}
         for method in methods:
             name = method.removeprefix(OWN)
-            if name == method and choices_of(method) is None:
+            if name == method and method != ALL and choices_of(method, defined) is None:
                 raise ValueError(unknown_method(method))
+            if name != method and name in defined:
+                raise ValueError(f"{name!r} is both a Method and a table of choices")
             if name != method and (fault := fault_of_own_name(name)):
                 raise ValueError(f"the name {name!r} {fault}")
             if name.lower() in seen:
                 raise ValueError(f"{name!r} is listed twice, in capitals or not")
             seen.add(name.lower())
         return tuple(method.removeprefix(OWN) for method in methods)
+
+
+def _defined_method(name: Any, table: Any) -> dict[str, Any]:
+    fault = fault_of_own_name(name) if isinstance(name, str) else "must be text"
+    try:
+        checked = checked_table(table)
+    except ValueError as error:
+        raise OptionError("method", f"{name}: {error}") from None
+    if not fault and name.lower() in (WITH_DESIGNS, *DESIGNS) and checked != DESIGNS.get(name):
+        fault = "is taken by a built-in method"
+    if fault:
+        raise OptionError("method", f"the name {name!r} {fault}")
+    return checked
+
+
+def _with_designs(options: dict[str, Any]) -> dict[str, Any]:
+    """With the tables of the designs that the methods name, and of no others."""
+    listed, tables = split_methods(options.get("methods", ())), options.get("method") or {}
+    if not isinstance(listed, list | tuple) or not isinstance(tables, Mapping):
+        return options
+    if WITH_DESIGNS in listed:
+        held, at = (ALL, *all_methods(with_given=True), *DESIGNS), listed.index(WITH_DESIGNS)
+        before, after = (
+            [m for m in part if m not in held] for part in (listed[:at], listed[at + 1 :])
+        )
+        listed = [*before, ALL, *DESIGNS, *after]
+        options = options | {"methods": listed}
+    own = {name: table for name, table in tables.items() if table != DESIGNS.get(name, ...)}
+    used = {name: table for name, table in DESIGNS.items() if name in listed}
+    return options | {"method": used | own} if used or tables else options
 
 
 def split_methods(methods: Any) -> Any:
@@ -193,7 +265,7 @@ def settings_from(options: Mapping[str, Any], own_methods: Collection[str]) -> S
 
 def has_stochastic_pass(settings: Settings) -> bool:
     """Whether a study of those `settings` runs the pass, whatever a user's methods ask for."""
-    return settings.replications > 0 or any(map(needs_suc, settings.methods))
+    return settings.replications > 0 or any(needs_suc(m, settings.method) for m in settings.methods)
 
 
 def _explain(error: ValidationError) -> OptionError:

@@ -39,6 +39,7 @@ class ThermalUnit:
     initial_power: float
     fixed_status: tuple[bool | None, ...]  # by hour; None leaves the unit free
     shutdown_cost: float = 0.0  # $ for each stop
+    quick_start: bool | None = None  # whether real time may start it; None: by its minimum times
 
     def startup_cost(self, hours_off: int) -> float:
         """In $, of a start after `hours_off` hours without running."""
@@ -210,6 +211,7 @@ class System:
     interfaces: tuple[Interface, ...] = ()
     base_power: float = USUAL_BASE_POWER  # MVA, of the lines' susceptances
     soft_lines: bool = False  # whether lines and interfaces may be overloaded, at their penalties
+    bus_zones: tuple[str, ...] | None = None  # each bus's zone, for zonal FRP
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -289,6 +291,11 @@ class Case:
     def bus_names(self) -> tuple[str, ...]:
         """The buses, in the order of every array by bus."""
         return self.system.buses
+
+    @property
+    def zone_names(self) -> tuple[str, ...]:
+        """The zones of zonal FRP, in the order of every array by zone."""
+        return tuple(dict.fromkeys(self.system.bus_zones or ()))
 
     @property
     def unit_names(self) -> tuple[str, ...]:

@@ -25,7 +25,7 @@ class BuiltInMethod(Method):
     """The built-in method of that `name`. `report` hears of any trial market that it clears."""
 
     def __init__(self, name: str, report: Report = lambda *_: None) -> None:
-        choices = choices_of(name)
+        choices = choices_of(name, None)
         if choices is None:
             raise OptionError("methods", unknown_method(name))
         self.name, self.description = name, choices.description

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp._version import RULES
 from frp_decomp.grid.operation import Operation
@@ -31,6 +33,13 @@ class DayAheadResult:
         storage_charge, storage_discharge: MW, [storage, hour].
         storage_level: MWh at the hour's end, [storage, hour].
         price_sensitive_load: MW that each consumes, [load, hour].
+        frp_undeliverable: MW of the awards that the network could not carry, [direction, hour].
+        zone_frp_requirement, zone_frp_shortfall, zone_frp_price: MW, MW and $/MWh, each
+            [direction, zone, hour]. None unless the market is zonal.
+        lost_opportunity_cost: What each unit could gain at these prices by another schedule, in $,
+            [thermal unit, renewable, then storage].
+
+    A market that was cleared before release 0.4 has None for the last five.
     """
 
     cost: float
@@ -58,6 +67,22 @@ class DayAheadResult:
     _line_price: Floats  # [network row, hour], $/MWh; negative at the limit from source to target
     _network_rows: Ints  # [network row, (AC line then interface, line that is out)], or −1
     _rules: int = RULES
+    frp_undeliverable: Floats | None = None
+    zone_frp_requirement: Floats | None = None
+    zone_frp_shortfall: Floats | None = None
+    zone_frp_price: Floats | None = None
+    lost_opportunity_cost: Floats | None = None
+    _bus_frp_price: Floats | None = None  # None where all buses have `frp_price`
+    _deployment_price: Floats | None = None  # [direction, network row, hour], as `_line_price`
+    # What the market was asked to buy and how it deployed it, by the names in `formulation/frp`.
+    _frp_terms: dict[str, Floats] | None = None
+
+    @property
+    def bus_frp_price(self) -> Floats:
+        """What a unit at each bus is paid for its FRP: [direction, bus, hour], $/MWh."""
+        if self._bus_frp_price is not None:
+            return self._bus_frp_price
+        return np.repeat(self.frp_price[:, None], len(self.lmp), axis=1)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,6 +96,8 @@ class RealTimeResult:
         curtailed: MWh that were available and not used, [realization, renewable].
         reserve_shortfall: MW, [realization, reserve, interval].
         price_sensitive_load: MW that each consumes, [realization, load, interval].
+        commitment: Whether each thermal unit is on, [realization, unit, hour]. None without quick
+            starts, where it is the day-ahead market's.
     """
 
     lmp: Floats
@@ -80,6 +107,7 @@ class RealTimeResult:
     _operation: Operation
     _binding_intervals: Floats  # [realization, network row], how many had a price on the row
     _rules: int = RULES
+    commitment: Bools | None = None
 
     @property
     def output(self) -> Floats:
@@ -135,6 +163,8 @@ class Settlement:
         dc_line_cost: Of what the DC lines send, in $, [realization].
         load_value, load_payment, load_mwh: What each price-sensitive load gains and pays in $, and
             what it consumes, [realization, load].
+        demand_payment, congestion_rent: What all load pays for energy in both markets, and what of
+            that the units do not get, in $, [realization]. None without the realized load.
     """
 
     day_ahead_energy: Floats
@@ -153,6 +183,8 @@ class Settlement:
     load_value: Floats
     load_payment: Floats
     load_mwh: Floats
+    demand_payment: Floats | None = None
+    congestion_rent: Floats | None = None
 
     @property
     def payment(self) -> Floats:

@@ -19,6 +19,7 @@ from frp_decomp.markets.hand_over import HandOver
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
+from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
 
 # Realizations solved in a row from one basis. Pieces do not depend on the number of ranks, so
@@ -48,6 +49,8 @@ def simulate(
     progress: Progress,
     store: PieceStore,
     starts: Sequence[State | None] | None = None,
+    *,
+    settings: Settings | None = None,
 ) -> list[RealTimeResult]:
     """One result for each market. Those that hand real time the same are simulated once.
 
@@ -205,7 +208,7 @@ def _joined(pieces: Sequence[RealTimeResult]) -> RealTimeResult:
     arrays = {
         field.name: np.concatenate([getattr(piece, field.name) for piece in pieces])
         for field in fields(RealTimeResult)
-        if field.name not in ("_operation", "_rules")
+        if field.name not in ("_operation", "_rules", "commitment")
     }
     operation = Operation.joined([piece._operation for piece in pieces])
     return RealTimeResult(_operation=operation, _rules=RULES, **arrays)

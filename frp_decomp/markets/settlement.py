@@ -31,9 +31,12 @@ def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResul
         np.vstack([day_ahead.output, day_ahead.renewable_output, net_discharge]),
         np.hstack([real_time.output, real_time.renewable_output, real_time.storage_output]),
     )
+    frp_price = day_ahead.bus_frp_price
     frp, reserve, cost, uplift = np.zeros((4, *energy.shape))
-    frp[:, thermal] = np.einsum("dh,dgh->g", day_ahead.frp_price, day_ahead.frp_award)
-    frp[:, storage] = np.einsum("dh,dsh->s", day_ahead.frp_price, day_ahead.storage_frp_award)
+    frp[:, thermal] = np.einsum("dgh,dgh->g", frp_price[:, fleet.bus], day_ahead.frp_award)
+    frp[:, storage] = np.einsum(
+        "dsh,dsh->s", frp_price[:, grid.stores.bus], day_ahead.storage_frp_award
+    )
     reserve[:, thermal] = np.einsum("kh,kgh->g", day_ahead.reserve_price, day_ahead.reserve_award)
 
     minimum = fleet.minimum(day_ahead.commitment, per_hour)

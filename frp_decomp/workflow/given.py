@@ -7,7 +7,7 @@ from typing import Any
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.markets.methods import Method, require_usable
-from frp_decomp.method_names import ALL, all_methods, fault_of_own_name
+from frp_decomp.method_names import ALL, DESIGNS, WITH_DESIGNS, all_methods, fault_of_own_name
 from frp_decomp.settings import OWN, OptionError, Settings, settings_from, split_methods
 from frp_decomp.uncertainty.sample import Sample
 
@@ -36,14 +36,16 @@ def take_given(
         return settings, Given({}, scenarios, realizations)
     names, rules = _names_and_rules(methods, case)
     # A name without its rule has to have a plan in the run folder. Opening the job tells.
-    own = [name for name in names if fault_of_own_name(name) is None]
-    used = settings_from({"methods": names}, own).methods
+    chosen = {WITH_DESIGNS, *DESIGNS, *(settings.method or ())} - rules.keys()
+    own = [name for name in names if fault_of_own_name(name) is None and name not in chosen]
+    listed = settings_from({"methods": names, "method": settings.method}, own)
+    used = listed.methods
     warnings = []
     if "methods" in settings.model_fields_set and not set(settings.methods) <= {*used, ALL}:
         replaced = ",".join(settings.methods)
         warnings.append(f"--methods {replaced} has no effect: the argument methods replaces it")
     given = Given(rules, scenarios, realizations, tuple(warnings))
-    return settings.model_copy(update={"methods": used}), given
+    return settings.model_copy(update={"methods": used, "method": listed.method}), given
 
 
 def _names_and_rules(methods: Any, case: Case) -> tuple[list[str], dict[str, Method]]:

@@ -117,7 +117,7 @@ class Job:
             assert suc is not None
             return suc
 
-        names = own_among(self.settings.methods)
+        names = own_among(self.settings.methods, self.settings.method)
         # A faulty rule shows at once, unless the pass that would come before it is then kept.
         if names and self.store.can_resume:
             self.stochastic_pass()
@@ -206,7 +206,16 @@ class Job:
         sample, mean = self.inputs.realizations, mean_conditions(self.case, self.settings)
         cleared = list(markets.values())
         with self._stage("real_time", f"Real time, {len(sample)} realizations of each method"):
-            days = simulate(self.grid, cleared, sample, mean, self.world, self.progress, self.store)
+            days = simulate(
+                self.grid,
+                cleared,
+                sample,
+                mean,
+                self.world,
+                self.progress,
+                self.store,
+                settings=self.settings,
+            )
         for method, own in zip(markets, days, strict=True):
             self._warn(*stage_warnings.of_days(self.case, method, own))
         return dict(zip(markets, days, strict=True))
@@ -265,7 +274,10 @@ class Job:
 
     def summary(self, suc: SucResult | None) -> dict[str, Any]:
         """The study's summary as it stands after the pass `suc`."""
-        own = {name: self.inputs.own_methods[name] for name in own_among(self.settings.methods)}
+        own = {
+            name: self.inputs.own_methods[name]
+            for name in own_among(self.settings.methods, self.settings.method)
+        }
         return {
             "format_version": FORMAT_VERSION,  # run.json has the one that the run began in
             "case": self.case.name,

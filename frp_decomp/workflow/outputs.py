@@ -22,7 +22,11 @@ def outputs(run: RunFolder, settings: Settings, redo_from: str | None, last: str
     kept = STAGES[: STAGES.index(redo_from)] if redo_from else STAGES
     done = list(filter(run.has_finished, kept))
     # A user's rule may yet ask for the stochastic pass.
-    to_plan = own_among(settings.methods) if "day_ahead" not in done and last != "suc" else []
+    to_plan = (
+        own_among(settings.methods, settings.method)
+        if "day_ahead" not in done and last != "suc"
+        else []
+    )
     names = [plan_file(method) for method in to_plan]
     if "suc" not in done and (last == "suc" or has_stochastic_pass(settings) or to_plan):
         names += [*_single_files("suc"), SEARCH]

@@ -21,7 +21,7 @@ from frp_decomp.suc.state import SucResult
 
 def require_rules(settings: Settings, rules: Collection[str]) -> None:
     """For a new run, which has no stored plan: each own method in `settings` needs its code."""
-    for name in own_among(settings.methods):
+    for name in own_among(settings.methods, settings.method):
         if name not in rules:
             raise OptionError(
                 "methods",
@@ -37,7 +37,7 @@ def require_plans(
 
     `rules` names those with code. The job may redo the stochastic pass, and may clear markets.
     """
-    for name in own_among(inputs.settings.methods):
+    for name in own_among(inputs.settings.methods, inputs.settings.method):
         if name not in inputs.own_methods:
             raise OptionError("methods", f"{unknown_method(name)}, nor a method of {run.path}")
         plan, advice = run.plan(name), "Resume in Python, with its Method among the methods"

@@ -88,7 +88,7 @@ def _means_table(result: StudyResult, span: str) -> Table:
 
 
 def _description(method: str, result: StudyResult) -> str:
-    choices = choices_of(method)
+    choices = choices_of(method, result.settings.method)
     return choices.description if choices else result.summary["own_methods"][method]
 
 

@@ -13,6 +13,7 @@ from frp_decomp.progress import Iteration
 from frp_decomp.suc.state import SucResult
 
 Arrays = Mapping[str, Any]
+_TERMS = "frp_terms."
 _LATER_TOTALS = ("overload_mwh", "dc_line_cost")  # a run that is older than these has none
 
 
@@ -25,6 +26,8 @@ def flatten(result: Any) -> dict[str, Any]:
             arrays["history"] = history_text(value)
         elif isinstance(value, Operation):
             arrays |= flatten(value)
+        elif isinstance(value, dict):
+            arrays |= {f"{field.name.lstrip('_')}.{key}": own for key, own in value.items()}
         elif value is not None:
             arrays[field.name.lstrip("_")] = value
     return arrays
@@ -32,7 +35,9 @@ def flatten(result: Any) -> dict[str, Any]:
 
 def day_ahead_from(arrays: Arrays) -> DayAheadResult:
     """The market that `flatten` made these `arrays` of."""
-    return _build(DayAheadResult, {"overload": np.zeros((0, *arrays["lmp"].shape[1:])), **arrays})
+    named = {name.partition(".")[2]: arrays[name] for name in arrays if name.startswith(_TERMS)}
+    no_overloads = {"overload": np.zeros((0, *arrays["lmp"].shape[1:]))}
+    return _build(DayAheadResult, {**no_overloads, **arrays}, _frp_terms=named or None)
 
 
 def real_time_from(arrays: Arrays) -> RealTimeResult:
@@ -70,7 +75,8 @@ def _operation_from(arrays: Arrays) -> Any:
 def _build(kind: Any, arrays: Arrays, **given: Any) -> Any:
     arrays = {"rules": 1, **arrays}  # format 1 did not store them
     for field in fields(kind):
-        if field.name not in given:
-            value = np.asarray(arrays[field.name.lstrip("_")])
+        name = field.name.lstrip("_")
+        if field.name not in given and (name in arrays or field.default is not None):
+            value = np.asarray(arrays[name])
             given[field.name] = value.item() if value.ndim == 0 else value
     return kind(**given)

@@ -55,7 +55,7 @@ def files_from(stage: str) -> list[str]:
 
 def study_text(settings: dict[str, Any]) -> str:
     """The study file of a run with those settings, as in its manifest. It names the own copies."""
-    own = own_among(settings["methods"])
+    own = own_among(settings["methods"], settings.get("method"))
     methods = [OWN * (method in own) + method for method in settings["methods"]]
     options = {"case": CASE, **settings, "errors": None, "methods": methods}
     for name, option in SAMPLES.items():

@@ -78,15 +78,14 @@ def gather_inputs(
 
 
 def _methods(case: Case, settings: Settings) -> tuple[str, ...]:
-    if settings.methods == (ALL,):
-        return all_methods(with_given=case.given_frp is not None)
     for method in settings.methods:
-        if needs_given_frp(method) and case.given_frp is None:
+        if needs_given_frp(method, settings.method) and case.given_frp is None:
             raise InputError(
                 f"{case.source}: has no FRP requirement for the method {method}; give one with "
                 "--frp-file"
             )
-    return settings.methods
+    every = all_methods(with_given=case.given_frp is not None)
+    return tuple(m for method in settings.methods for m in (every if method == ALL else [method]))
 
 
 def _require_fresh_samples(case: Case, settings: Settings) -> None:
