@@ -116,6 +116,8 @@ def _record(value: Any, kind: Any, where: str, hours: int) -> Any:
 
 def _check_names(system: System) -> None:
     _refuse_repeats("system.buses", system.buses)
+    if (zones := system.bus_zones) is not None and len(zones) != len(system.buses):
+        _fail("system.bus_zones", f"has {len(zones)} zones for {len(system.buses)} buses")
     generators = [unit.name for unit in system.units] + [unit.name for unit in system.renewables]
     _refuse_repeats("system.units and renewables", generators)
     others = ("lines", "dc_lines", "contingencies", "reserves", "storage", "price_sensitive_loads")

@@ -167,6 +167,12 @@ class Fields:
             return list(values)  # the usual case, several times faster
         return [self.checked(key, v, least, entry=i + 1) for i, v in enumerate(values)]
 
+    def flag(self, key: str) -> bool | None:
+        value = self.get(key, None)
+        if value is not None and not isinstance(value, bool):
+            self.fail(key, f"must be true or false, not {_show(value)}")
+        return value
+
     def flags(self, key: str, steps: int) -> list[bool | None]:
         values = self._spread(key, self.get(key, None), steps)
         for value in values:

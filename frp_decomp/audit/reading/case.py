@@ -28,6 +28,7 @@ class Unit:
     initial_status: int  # hours on if positive, off if negative
     initial_power: float  # MW
     fixed_status: list[bool | None]  # [hour]
+    quick_start: bool | None  # whether real time may start it; None: by its minimum times
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +131,7 @@ class Case:
     balance_penalty: np.ndarray  # [hour], $/MWh
     frp_penalty: np.ndarray  # [hour], $/MWh
     buses: list[str]
+    bus_zones: list[str] | None  # [bus]
     load: np.ndarray  # [bus, time step of the case], MW
     bid: np.ndarray  # [bus, hour], MW before the bid factor
     units: dict[str, Unit]

@@ -54,6 +54,7 @@ def read_case(path: Path) -> Case:
         balance_penalty=clock.read(parameters, "Power balance penalty ($/MW)"),
         frp_penalty=clock.read(parameters, "FRP penalty ($/MW)"),
         buses=names,
+        bus_zones=_zones(buses),
         load=load,
         bid=np.array([clock.read(bus, "Bid-in demand (MW)", mean) for bus, mean in means]),
         units={name: _unit(unit, names, clock) for name, unit in by_type["Thermal"].items()},
@@ -84,6 +85,12 @@ def _entries(root: Fields, title: str, most: int) -> dict[str, Fields]:
     return dict(root.section(title, {}).entries(most))
 
 
+def _zones(buses: dict[str, Fields]) -> list[str] | None:
+    if all(bus.get("Zone", None) is None for bus in buses.values()):
+        return None
+    return [bus.text("Zone") for bus in buses.values()]
+
+
 def _unit(fields: Fields, buses: list[str], clock: Clock) -> Unit:
     power, cost = _table(
         fields, "Production cost curve (MW)", "Production cost curve ($)", clock.by_hour
@@ -112,6 +119,7 @@ def _unit(fields: Fields, buses: list[str], clock: Clock) -> Unit:
         initial_status=whole(fields, "Initial status (h)"),
         initial_power=fields.number("Initial power (MW)"),
         fixed_status=fields.flags("Commitment status", clock.steps)[:: clock.per_hour],
+        quick_start=fields.flag("Quick start"),
     )
 
 

@@ -1,5 +1,6 @@
 """The buses of a UnitCommitment.jl case, each with a load or with a load for each scenario."""
 
+import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -8,11 +9,12 @@ import numpy as np
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import CaseScenarios
+from frp_decomp.case.zones import zones_of
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
 from frp_decomp.phrases import some
 
-LOAD, BID = "Load (MW)", "Bid-in demand (MW)"
+LOAD, BID, ZONE = "Load (MW)", "Bid-in demand (MW)", "Zone"
 _PROBABILITY, _COUNT = "Probability", "Scenario number"
 _ROUNDING = 1e-6
 
@@ -25,6 +27,7 @@ class Buses:
     loads: Floats  # [scenario, bus, step], MW
     probability: Floats  # [scenario]
     bid: Floats | None  # [bus, hour], MW
+    zones: tuple[str, ...] | None  # by bus
 
     def forecast(self) -> Floats:
         """[bus, step], MW. A load that is the same in every scenario stays exactly that."""
@@ -52,18 +55,31 @@ def read_buses(
     weights = _weights(nested, buses, parameters, horizon.warnings) if nested else {"": 1.0}
     shape = (len(weights), len(buses), horizon.steps)
     limits.check_sample_size(section.where(None), shape)
-    loads, bid = np.empty(shape), {}
+    loads, bid, zones = np.empty(shape), {}, {}
     for n, (name, bus) in enumerate(buses.items()):
         holders = [nested[name][scenario] for scenario in weights] if name in nested else [bus]
         loads[:, n] = [holder.series(LOAD, horizon.steps) for holder in holders]
         if bus.get(BID, None) is not None:
             bid[name] = horizon.hourly(bus.where(BID), bus.series(BID, horizon.steps))
+        if bus.get(ZONE, None) is not None:
+            zones[name] = _zone(bus)
         for fields in (bus, *nested.get(name, {}).values()):
             note_unused(fields)
-    if bid and (without := [name for name in buses if name not in bid]):
-        section.fail(None, f"some have a {BID!r}, but not {some(without)}")
+    for key, given in ((BID, bid), (ZONE, zones)):
+        if given and (without := [name for name in buses if name not in given]):
+            section.fail(None, f"some have a {key!r}, but not {some(without)}")
     probability = np.array(list(weights.values())) / sum(weights.values())
-    return Buses(tuple(buses), loads, probability, np.array(list(bid.values())) if bid else None)
+    bids = np.array(list(bid.values())) if bid else None
+    return Buses(tuple(buses), loads, probability, bids, zones_of(zones.values()))
+
+
+def _zone(bus: Fields) -> str:
+    zone = bus.get(ZONE)
+    if isinstance(zone, numbers.Real) and not isinstance(zone, bool):
+        return str(bus.whole(ZONE, zone))
+    if not isinstance(zone, str) or not zone.isprintable() or not zone.strip():
+        bus.fail(ZONE, f"must be a name in quotes or a whole number, not {zone!r:.40}")
+    return zone.strip()
 
 
 def nested_scenarios(bus: Fields) -> dict[str, Fields]:

@@ -94,6 +94,7 @@ class _Reader:
         system = System(
             hours=self.horizon.hours,
             buses=buses.names,
+            bus_zones=buses.zones,
             units=tuple(units),
             lines=(),
             renewables=tuple(unit for unit, _ in profiled),

@@ -13,7 +13,7 @@ from frp_decomp.io.ucjl.repairs import repaired
 from frp_decomp.io.ucjl.times import INITIAL_POWER, read_times
 
 CURVE_POWER, CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
-SHUTDOWN_COST = "Shutdown cost ($)"
+SHUTDOWN_COST, QUICK_START = "Shutdown cost ($)", "Quick start"
 _MOST_HOURS = 12  # that a warning lists
 
 
@@ -33,6 +33,7 @@ def read_thermal_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> 
         startup_limit=limit("Startup limit (MW)"),
         shutdown_limit=limit("Shutdown limit (MW)"),
         shutdown_cost=fields.number(SHUTDOWN_COST, 0.0, least=0),
+        quick_start=fields.flag(QUICK_START),
         initial_power=_initial_power(fields, curves[0]),
         **read_times(fields, horizon),
     )

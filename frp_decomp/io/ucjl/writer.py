@@ -6,14 +6,14 @@ import math
 from typing import Any
 
 from frp_decomp.case.records import Case, Reserve, Storage, ThermalUnit
-from frp_decomp.io.ucjl.buses import BID
+from frp_decomp.io.ucjl.buses import BID, ZONE
 from frp_decomp.io.ucjl.horizon import by_step
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
 from frp_decomp.io.ucjl.network_writer import network_parameters, network_sections
 from frp_decomp.io.ucjl.profiled import BUDGET, KIND
 from frp_decomp.io.ucjl.reserves import AMOUNT, DOWN_AMOUNT, ELIGIBILITY, PENALTY, RESPONSE
 from frp_decomp.io.ucjl.storage import KEYS
-from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
+from frp_decomp.io.ucjl.unit import QUICK_START, SHUTDOWN_COST
 
 
 def ucjl_text(case: Case) -> str:
@@ -69,7 +69,8 @@ def to_ucjl(case: Case) -> dict[str, dict[str, Any]]:
 
 def _bus(case: Case, n: int, per_hour: int) -> dict[str, Any]:
     bid = {} if case.bid is None else {BID: by_step(case.bid[n].tolist(), per_hour)}
-    return {"Load (MW)": case.load[n].tolist(), **bid}
+    zone = {} if case.system.bus_zones is None else {ZONE: case.system.bus_zones[n]}
+    return {"Load (MW)": case.load[n].tolist(), **bid, **zone}
 
 
 def _renewable(case: Case, j: int, per_hour: int) -> dict[str, Any]:
@@ -115,6 +116,8 @@ def _unit(unit: ThermalUnit, per_hour: int) -> dict[str, Any]:
     }
     if unit.shutdown_cost:
         fields[SHUTDOWN_COST] = unit.shutdown_cost
+    if unit.quick_start is not None:
+        fields[QUICK_START] = unit.quick_start
     if any(status is not None for status in unit.fixed_status):
         fields["Commitment status"] = [s for s in unit.fixed_status for _ in range(per_hour)]
     return _without_unlimited(fields)
