@@ -1,10 +1,11 @@
 """Units, lines and the system, as read from a case. Power is MW, money $, time hours."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from frp_decomp._arrays import Floats
+from frp_decomp._arrays import Bools, Floats, Ints
 
 RENEWABLE_KINDS = ("wind", "solar", "other")
 DAY_HOURS = 24  # of an energy budget
@@ -227,6 +228,18 @@ class History:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class PastErrors:
+    """A `History` summed over groups of buses, for a regression. A run folder keeps this much."""
+
+    series: Ints  # those that have a history
+    groups: Bools  # [group, bus]
+    features: Floats  # [day, group, feature, hour], MW: the forecasts of load, wind and so on
+    errors: Floats  # [day, group, interval], MW: net load less its hour's forecast
+    # The coefficients that are known already, by level: [direction, group, block of hours, term].
+    fits: Mapping[float, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class CaseScenarios:
     """The scenarios that come with a case. The series are as in `History`."""
 
@@ -254,6 +267,8 @@ class Case:
     ignored: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     _scenarios: CaseScenarios | None = None
+    _past_errors: PastErrors | None = None  # only while a study with a regression runs
+    _zone_fault: str | None = None  # why the zones that its data names are none of zonal FRP
     _input_files: tuple[Path, ...] = ()  # that it was read from, so that no output replaces one
     _logged: tuple[str, ...] = ()  # the warnings that a study need not log again
     _corrected_keys: tuple[str, ...] = ()  # of its case.json, which format 1 read otherwise
