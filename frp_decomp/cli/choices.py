@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal, get_args, get_origin
 
 from frp_decomp.cli.repeats import WarningOfRepeats
-from frp_decomp.method_names import METHOD_DESCRIPTIONS
+from frp_decomp.method_names import ALL, DESIGNS, METHOD_DESCRIPTIONS, WITH_DESIGNS
 from frp_decomp.settings import Settings
 
 # The keys of the reader's IGNORABLE. Importing that would make --help wait for numpy.
@@ -15,8 +15,14 @@ IGNORABLE_KINDS = {
     "price-sensitive-loads": "Loads that bid a price.",
     "renewables": "Wind, solar and other units that follow a profile.",
 }
+_METHODS = {
+    **METHOD_DESCRIPTIONS,
+    ALL: "Those above, with damc-95 for damc-P",
+    **{name: table["description"] for name, table in DESIGNS.items()},
+    WITH_DESIGNS: "All of the above",
+}
 _LISTED = {
-    "methods": ("Methods for --methods", METHOD_DESCRIPTIONS),
+    "methods": ("Methods for --methods, beside a study file's [method.NAME]", _METHODS),
     "ignore": ("Kinds for --ignore", IGNORABLE_KINDS),
 }
 
@@ -53,6 +59,5 @@ def _longer_lists(option: str, typed: str) -> list[str]:
     *earlier, _ = typed.split(",")
     # The help's damc-P stands for every confidence level, so offer the usual one.
     names = [name.replace("-P", "-95") for name in _LISTED[option][1]]
-    if option == "methods" and not earlier:
-        names.append("all")
+    names = [name for name in names if not earlier or name not in (ALL, WITH_DESIGNS)]
     return [",".join([*earlier, name]) for name in names if name not in earlier]

@@ -13,6 +13,7 @@ from frp_decomp.cli.answering import Answer, answering, terminal
 from frp_decomp.cli.choices import ListingChoices
 from frp_decomp.cli.options import (
     CASE_OPTIONS,
+    STUDY_FLAGS,
     Request,
     given,
     naming_origin,
@@ -21,7 +22,6 @@ from frp_decomp.cli.options import (
 )
 from frp_decomp.cli.report import report_command
 from frp_decomp.cli.sweep import sweep
-from frp_decomp.settings import Settings
 
 app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -70,7 +70,7 @@ def _frp_decomp(
 
 
 @command()
-@with_settings([*CASE_OPTIONS, *Settings.model_fields])
+@with_settings(STUDY_FLAGS)
 def run(
     case: CaseName,
     out: Out = None,
@@ -96,7 +96,7 @@ def run(
 
 
 @command()
-@with_settings([*CASE_OPTIONS, *Settings.model_fields])
+@with_settings(STUDY_FLAGS)
 def suc(
     case: CaseName,
     out: Out = None,
@@ -120,7 +120,10 @@ def suc(
 
 
 @command()
-@with_settings(["methods", "market_gap", "market_time_limit"], show_defaults=False)
+@with_settings(
+    ["methods", "market_gap", "market_time_limit", "pricing", "price_cap", "kink"],
+    show_defaults=False,
+)
 def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> Answer:
     """Clear the day-ahead market of each method. Then: evaluate DIR."""
     stopping.join_ranks()
@@ -140,7 +143,7 @@ def clear(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> Answer:
 
 
 @command()
-@with_settings(["realizations", "realization_file"], show_defaults=False)
+@with_settings(["realizations", "realization_file", "quick_start"], show_defaults=False)
 def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> Answer:
     """Simulate real time under each cleared market, and settle."""
     stopping.join_ranks()
@@ -158,7 +161,7 @@ def evaluate(folder: Folder, overwrite: Overwrite = None, **flags: Any) -> Answe
 
 
 @command()
-@with_settings([*CASE_OPTIONS, *Settings.model_fields])
+@with_settings(STUDY_FLAGS)
 def check(case: CaseName, **flags: Any) -> Answer:
     """Read a case, its options and its samples, and solve nothing."""
     from frp_decomp.results.stored.inputs import gather_inputs

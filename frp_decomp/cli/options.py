@@ -36,7 +36,7 @@ CASE_OPTIONS = {
     "where": ("HEADER=TEXT", "Read only such rows of it. Separate several by commas."),
     "time_marks": ("start|end", "Whether its times start their intervals or end them."),
     "time_zone": ("ZONE", "The clock on which its days start, such as America/Chicago."),
-    "zones": ("FILE", "A table of bus, zone and perhaps share, to spread its zones' loads."),
+    "zones": ("FILE", "A table of bus, zone and perhaps share, for zonal FRP and zones' loads."),
     "system_total": (_SWITCH, "Its load is the whole system's, to be spread over all buses."),
     "actual_time_column": ("HEADER", "--time-column for --history-actual, where it differs."),
     "actual_name_column": ("HEADER", "--name-column, likewise."),
@@ -45,6 +45,8 @@ CASE_OPTIONS = {
     "actual_time_marks": ("start|end", "--time-marks, likewise."),
     "actual_zones": ("FILE", "--zones, likewise."),
 }
+# All that a study takes as flags. The tables of `method` have a place only in a study file.
+STUDY_FLAGS = [*CASE_OPTIONS, *(name for name in Settings.model_fields if name != "method")]
 
 
 def with_settings(
@@ -120,14 +122,22 @@ def given(flags: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
 
 
+def study_file_options(case: str, warnings: list[str] | None = None) -> dict[str, Any]:
+    """Those of `case` if it is a study file, and otherwise none. `warnings` takes the file's."""
+    if not case.lower().endswith(".toml"):
+        return {}
+    from frp_decomp.io.study_file import read_study_file
+
+    return read_study_file(Path(case), warnings)
+
+
 def read_request(case: str, flags: dict[str, Any]) -> Request:
     """Load `case`, which may be a study file. What is given in `flags` overrides that file."""
     from frp_decomp.io.loading import load_case
-    from frp_decomp.io.study_file import read_study_file
 
     flags = given(flags)
     guesses: list[str] = []
-    in_file = read_study_file(Path(case), guesses) if case.lower().endswith(".toml") else {}
+    in_file = study_file_options(case, guesses)
     if flags.keys() & {"resume", "overwrite"}:
         in_file = {key: v for key, v in in_file.items() if key not in ("resume", "overwrite")}
     options: dict[str, Any] = {"case": case} | in_file | flags

@@ -8,7 +8,15 @@ import typer
 
 from frp_decomp.cli import display, stopping
 from frp_decomp.cli.answering import Answer, terminal
-from frp_decomp.cli.options import CASE_OPTIONS, given, read_request, with_settings
+from frp_decomp.cli.options import (
+    CASE_OPTIONS,
+    STUDY_FLAGS,
+    given,
+    naming_origin,
+    read_request,
+    study_file_options,
+    with_settings,
+)
 from frp_decomp.errors import InputError
 from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.log import not_logged
@@ -31,7 +39,7 @@ _MEANS = {
 }
 
 
-@with_settings([*CASE_OPTIONS, *Settings.model_fields])
+@with_settings(STUDY_FLAGS)
 def sweep(
     case: Annotated[str, typer.Argument(metavar="CASE", help="As for run.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The sweep folder.")],
@@ -51,7 +59,7 @@ def sweep(
 ) -> Answer:
     """Run a study for each value of an option, and make one table and a plot."""
     stopping.join_ranks()
-    axes = plan.read_axes(vary or [], seeds, CASE_OPTIONS)
+    axes = plan.read_axes(vary or [], seeds, CASE_OPTIONS, _defined(case))
     if list_runs:
         return _list(_study(case, axes, flags), axes)
     stopping.offer_to_resume([*(word for word in sys.argv[1:] if word != "--resume"), "--resume"])
@@ -90,20 +98,34 @@ def run_with_flags(
     return collected
 
 
+def _defined(case: str) -> plan.Tables:
+    """The methods that `case` defines, if it is a study file, as it writes them."""
+    tables = study_file_options(case).get("method")
+    with naming_origin(case, ["method"]):
+        Settings(method=tables)
+    return tables or {}
+
+
 def _study(case: str, axes: plan.Axes, flags: dict[str, Any]) -> "Study":
     """A varied value overrides a study file, as a flag does."""
     if both := [name for name in axes if name in given(flags)]:
         raise InputError(f"--{plan.flag(both[0])} is both given and varied; leave one out")
-    warned = not stopping.speaks()
+    warned, defined = not stopping.speaks(), _defined(case)
 
     def study(point: plan.Point) -> tuple["Case", Settings]:
         nonlocal warned
         values = {name: value for name, value in point.items() if value != plan.DEFAULT}
-        request = read_request(case, flags | values)
+        request = read_request(case, flags | plan.as_options(values, defined))
         if (request.out or request.resume or request.overwrite) and not warned:
             warned = True
             terminal().warning(f"{case}: out, resume and overwrite are not used by a sweep")
-        return request.case, request.settings
+        settings = request.settings
+        if "methods" in axes:  # the tables of the other runs' methods are not worth a warning
+            used = {
+                n: table for n, table in (settings.method or {}).items() if n in settings.methods
+            }
+            settings = settings.model_copy(update={"method": used or None})
+        return request.case, settings
 
     return study
 

@@ -31,7 +31,7 @@ class UnitClasses:
         members: dict[Hashable, list[int]] = {}
         for g, unit in enumerate(system.units):
             eligible = tuple(unit.name in reserve.units for reserve in system.reserves)
-            key = (replace(unit, name=""), eligible, labels and labels[g])
+            key = (replace(unit, name="", quick_start=None), eligible, labels and labels[g])
             members.setdefault(key, []).append(g)
         self.members = list(members.values())
         self.size = np.array([len(units) for units in self.members])  # [class]

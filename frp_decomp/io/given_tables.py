@@ -12,7 +12,7 @@ from frp_decomp.io.history.archive import read_archive
 from frp_decomp.io.history.study_day import with_history
 from frp_decomp.io.tables.options import PER_TABLE, TableOptions, checked
 from frp_decomp.io.tables.series import with_bid, with_forecast, with_frp
-from frp_decomp.io.tables.zones import read_zones
+from frp_decomp.io.tables.zones import read_zones, with_zone_table
 from frp_decomp.settings import OptionError
 
 _ACTUAL = "actual_"
@@ -50,7 +50,7 @@ class GivenTables:
         for option in self.layout:
             if option.startswith(_ACTUAL) and "history_actual" not in paths:
                 raise OptionError(option, "is for --history-actual, which is not given")
-            if not self.take_a_date:
+            if not self.take_a_date and option != "zones":
                 tables = "--forecast-file, --bid-file or --history-forecast"
                 raise OptionError(option, f"is for {tables}, and none is given")
         if "zones" in self.layout and "system_total" in self.layout:
@@ -59,8 +59,11 @@ class GivenTables:
     def applied(self, case: Case, date: datetime.date | None, *, has_own_day: bool) -> Case:
         """The `case` with the tables' values for `date`. One that `has_own_day` used that too."""
         paths, warnings = self.paths, list[str]()
-        given = dict(self.layout)
-        for option, value in self.layout.items():
+        given = dict(self.layout) if self.take_a_date else {}
+        if "zones" in self.layout:
+            zones = self.layout["zones"]
+            case = with_zone_table(case, zones, warnings, spreads_load=self.take_a_date)
+        for option, value in given.items():
             if option.endswith("zones"):
                 given[option] = read_zones(option, value, case, warnings)
             elif option != "system_total":

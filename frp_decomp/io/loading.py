@@ -76,8 +76,9 @@ def load_case(
         where: The rows to read, as a text or a list of texts by header, or as "HEADER=TEXT".
         time_marks: Whether a time is its interval's "start" or its "end".
         time_zone: The clock on which a day starts, such as "America/Chicago".
-        zones: A table of bus, zone and perhaps share, or by bus its zone or {zone: share}. A
-            zone's load is spread over its buses, by default as the case's own load is.
+        zones: A table of bus, zone and perhaps share, or by bus its zone or {zone: share}. They
+            become the case's zones, with or without another table. A zone's load in such a table
+            is spread over its buses, by default as the case's own load is.
         system_total: Whether the load is the whole system's, to be spread in the same way.
         actual_time_column: `time_column` for `history_actual`, where it differs.
         actual_name_column: `name_column`, likewise.
@@ -128,7 +129,7 @@ def load_case(
     read: records.Case
     if isinstance(case, records.Case):
         read = as_case(case)
-        if not elements and soft_lines is None and not paths:
+        if not elements and soft_lines is None and not paths and not layout:
             return read
         read = revised(read, draft_of(read), elements)
     else:

@@ -10,6 +10,7 @@ from typing import Any
 from frp_decomp.errors import InputError
 from frp_decomp.io.formats import BUILT_IN
 from frp_decomp.io.text import read_text
+from frp_decomp.settings import Settings
 
 _PATHS = (
     "case",
@@ -24,7 +25,7 @@ _PATHS = (
     "history_actual",
 )
 _PATHS_OR_TABLES = ("zones", "actual_zones")
-_SWITCHES = ("resume", "overwrite", "no_close", "soft_lines", "system_total")
+_SWITCHES = ("resume", "overwrite", "no_close", "soft_lines", "system_total", "quick_start")
 
 
 def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
@@ -43,6 +44,8 @@ def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, 
             value = _path(path, key, value)
         if name == "ignore" and not all(isinstance(item, str) for item in _listed(value)):
             raise InputError(f"{path}: {key}: must be text, or a list of texts")
+        if name in ("method", "methods") and isinstance(value, dict):
+            _check_tables(path, key, value)
         if name == "no_close":
             name, value = "close", not value
         if name in options:
@@ -55,6 +58,13 @@ def read_study_file(path: Path, warnings: list[str] | None = None) -> dict[str, 
 
 def study_file_text(options: Mapping[str, Any]) -> str:
     """JSON's numbers, strings and lists are TOML's too. None is left out."""
+    text = _lines({name: value for name, value in options.items() if name != "method"})
+    for name, table in (options.get("method") or {}).items():
+        text += f"\n[method.{_toml(name) if '.' in name else name}]\n{_lines(table)}"
+    return text
+
+
+def _lines(options: Mapping[str, Any]) -> str:
     return "".join(
         f"{name.replace('_', '-')} = {_toml(value)}\n"
         for name, value in options.items()
@@ -66,6 +76,25 @@ def _toml(value: Any) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False)
+
+
+def _check_tables(path: Path, key: str, tables: dict[str, Any]) -> None:
+    """The slips that TOML invites. `Settings` checks the choices."""
+    if key.strip().lower() == "methods":
+        raise InputError(f"{path}: {key}: must be a list of names; a table is [method.NAME]")
+    for name, table in tables.items():
+        if not isinstance(table, dict):
+            raise InputError(f"{path}: {key}: {name}: must stand in a table [method.NAME]")
+        for inner, value in table.items():
+            where = f"{path}: {key}: {name}: {inner}"
+            if isinstance(value, dict) and inner.strip().lower() != "curve":
+                raise InputError(
+                    f'{where}: a name with a dot needs quotes: [method."{name}.{inner}"]'
+                )
+            if inner.strip().lower().replace("-", "_") in (*Settings.model_fields, *_PATHS):
+                raise InputError(
+                    f"{where}: is an option of the whole study; move it above the first table"
+                )
 
 
 def _neighbours(study: Path) -> list[str]:

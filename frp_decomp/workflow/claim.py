@@ -12,7 +12,7 @@ from typing import Any
 
 from frp_decomp.errors import InputError
 from frp_decomp.io.ucjl.writer import ucjl_text
-from frp_decomp.results.stored import files
+from frp_decomp.results.stored import files, past_errors
 from frp_decomp.results.stored.folder import (
     CASE,
     MANIFEST,
@@ -29,6 +29,7 @@ from frp_decomp.results.stored.folder import (
     study_text,
 )
 from frp_decomp.results.stored.inputs import Inputs
+from frp_decomp.results.stored.past_errors import PAST_ERRORS
 from frp_decomp.results.stored.unrecorded import recognised_files
 from frp_decomp.workflow.outputs import outputs
 
@@ -77,11 +78,12 @@ class Claim:
 
     def begin(self, manifest: dict[str, Any], *, overwrite: bool) -> None:
         """For a new run, in place of any that the folder holds."""
-        run, earlier = self.run, [*_from_the_pass_on([PLANS]), "checkpoint", *_SAMPLE_FILES]
+        run, data = self.run, self._data_files()
+        earlier = [*_from_the_pass_on([PLANS]), "checkpoint", *_SAMPLE_FILES, PAST_ERRORS]
         written = outputs(run, self.inputs.settings, "suc", "real_time")
         written += outputs(run, self.inputs.settings, "suc", self.last_stage)
         if not files.is_taken(run.path / MANIFEST):
-            names = [CASE, STUDY, *_SAMPLE_FILES, *_SUMMARIES, *written, *run.own.among(earlier)]
+            names = [CASE, STUDY, *data, *_SUMMARIES, *written, *run.own.among(earlier)]
             self._require_absent(names)
         elif not overwrite:
             raise InputError(
@@ -89,7 +91,7 @@ class Claim:
                 "--overwrite, or choose another folder"
             )
         texts = self._texts(manifest)
-        self._check([*written, *self._changed(texts)], earlier, kept=[*texts, *_SAMPLE_FILES])
+        self._check([*written, *self._changed(texts)], earlier, kept=[*texts, *data])
         self._commit(earlier, texts)
 
     def go_on(
@@ -106,7 +108,7 @@ class Claim:
         changed = self._changed(texts)
         written = [name for name in changed if name != STUDY]
         written += outputs(run, self.inputs.settings, redo_from, self.last_stage)
-        self._check(written, discarded, kept=[CASE, *_SAMPLE_FILES])
+        self._check(written, discarded, kept=[CASE, *self._data_files()])
         self._read_results_before(redo_from)
         if STUDY in changed and files.is_taken(run.path / STUDY) and not run.own.owns(STUDY):
             del texts[STUDY]
@@ -121,6 +123,9 @@ class Claim:
         if written := outputs(self.run, self.inputs.settings, None, self.last_stage):
             self._check(written, [], kept=[])
             self.run.own.keep_record(SUBFOLDERS)
+
+    def _data_files(self) -> list[str]:
+        return _SAMPLE_FILES + [PAST_ERRORS] * (self.inputs.case._past_errors is not None)
 
     def _texts(self, manifest: dict[str, Any]) -> dict[str, str]:
         """The manifest comes first: it marks the folder as a run's."""
@@ -177,3 +182,6 @@ class Claim:
             if not (self.run.path / f"{name}.npz").exists():
                 with own.writing(f"{name}.npz") as file:
                     files.write_sample(file, getattr(self.inputs, name), self.inputs.case)
+        if (past := self.inputs.case._past_errors) and not (self.run.path / PAST_ERRORS).exists():
+            with own.writing(PAST_ERRORS) as file:
+                files.write_arrays(file, past_errors.arrays_of(past, self.inputs.settings))

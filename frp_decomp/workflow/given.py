@@ -1,6 +1,6 @@
 """What a Python caller gives a study beside its case and settings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,7 @@ class Given:
     scenarios: Sample | None = None
     realizations: Sample | None = None
     warnings: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()  # of the argument methods, with `OWN` before the user's
 
 
 def take_given(
@@ -37,15 +38,23 @@ def take_given(
     names, rules = _names_and_rules(methods, case)
     # A name without its rule has to have a plan in the run folder. Opening the job tells.
     chosen = {WITH_DESIGNS, *DESIGNS, *(settings.method or ())} - rules.keys()
-    own = [name for name in names if fault_of_own_name(name) is None and name not in chosen]
-    listed = settings_from({"methods": names, "method": settings.method}, own)
+    names = [OWN * (not fault_of_own_name(name) and name not in chosen) + name for name in names]
+    listed = Settings(methods=names, method=settings.method)
     used = listed.methods
     warnings = []
     if "methods" in settings.model_fields_set and not set(settings.methods) <= {*used, ALL}:
         replaced = ",".join(settings.methods)
         warnings.append(f"--methods {replaced} has no effect: the argument methods replaces it")
-    given = Given(rules, scenarios, realizations, tuple(warnings))
+    given = Given(rules, scenarios, realizations, tuple(warnings), tuple(names))
     return settings.model_copy(update={"methods": used, "method": listed.method}), given
+
+
+def with_stored_methods(settings: Settings, given: Given, stored: Collection[str]) -> Settings:
+    """For a resumed run, whose `stored` own methods keep names that a design has too."""
+    if not (shadowed := {WITH_DESIGNS, *DESIGNS} & {*stored} & {*given.names}):
+        return settings
+    listed = settings_from({"methods": given.names, "method": settings.method}, shadowed)
+    return settings.model_copy(update={"methods": listed.methods, "method": listed.method})
 
 
 def _names_and_rules(methods: Any, case: Case) -> tuple[list[str], dict[str, Method]]:
@@ -66,5 +75,6 @@ def _names_and_rules(methods: Any, case: Case) -> tuple[list[str], dict[str, Met
         elif method == ALL:
             names += all_methods(with_given=case.given_frp is not None)
         else:
-            names.append(method.removeprefix(OWN))
+            name = method.removeprefix(OWN)
+            names.append(name if fault_of_own_name(name) else method)
     return names, rules

@@ -15,6 +15,7 @@ from frp_decomp.mip.solver import solver_version
 from frp_decomp.parallel import World, get_world
 from frp_decomp.progress import Progress
 from frp_decomp.results.stored import files
+from frp_decomp.results.stored.design_checks import design_warnings
 from frp_decomp.results.stored.earlier_formats import as_begun
 from frp_decomp.results.stored.folder import MANIFEST, SAMPLES, RunFolder
 from frp_decomp.results.stored.inputs import (
@@ -25,15 +26,19 @@ from frp_decomp.results.stored.inputs import (
     describe_job,
     gather_inputs,
 )
+from frp_decomp.results.stored.past_errors import with_stored_fits
 from frp_decomp.results.stored.stopping_rules import in_force, stricter
 from frp_decomp.results.stored.store import RunStore
 from frp_decomp.settings import Settings, has_stochastic_pass, settings_from
 from frp_decomp.workflow.claim import Claim, locked
 from frp_decomp.workflow.computing import computing, on_root_only
-from frp_decomp.workflow.given import Given
+from frp_decomp.workflow.given import Given, with_stored_methods
 from frp_decomp.workflow.job import Job
 from frp_decomp.workflow.own_plans import require_plans, require_rules
 from frp_decomp.workflow.resuming import plan_resumption
+
+_OF_REALIZATIONS = {"realizations", "realization_file"}
+_OF_DESIGN = ("pricing", "price_cap", "kink", "quick_start")  # that a later stage may change
 
 
 @contextmanager
@@ -58,10 +63,12 @@ def new_job(
         store = RunStore() if out is None else RunFolder(out)
 
         def begin() -> Inputs:
-            if not (out and resume and files.is_taken(out / MANIFEST)):
-                require_rules(settings, own.rules)
+            if out and resume and files.is_taken(out / MANIFEST):
+                asked = with_stored_methods(settings, own, RunFolder(out).own_methods())
+            else:
+                require_rules(asked := settings, own.rules)
             begun = as_begun(case, RunFolder(out)) if out and resume else case
-            inputs = gather_inputs(begun, settings, own.scenarios, own.realizations)
+            inputs = gather_inputs(begun, asked, own.scenarios, own.realizations)
             inputs = replace(
                 inputs,
                 warnings=inputs.warnings + own.warnings,
@@ -72,9 +79,11 @@ def new_job(
             held.enter_context(locked(store.path))
             claim = Claim(store, inputs, _input_files(case, settings), last_stage)
             if resume and (store.path / MANIFEST).exists():
-                return _resume(claim, own.rules, world, shown)
-            claim.begin(describe(inputs) | {"jobs": [_job(settings, world)]}, overwrite=overwrite)
-            return inputs
+                inputs = _resume(claim, own.rules, world, shown)
+            else:
+                jobs = {"jobs": [_job(settings, world)]}
+                claim.begin(describe(inputs) | jobs, overwrite=overwrite)
+            return replace(inputs, case=with_stored_fits(inputs.case, store.path))
 
         shown = on_root_only(progress, world)
         yield Job(world.on_root(begin), store, world, shown, started, own.rules)
@@ -159,13 +168,14 @@ def _reopen(
     if now["sha256"]["case"] != manifest["sha256"].get("case"):
         raise InputError(f"{run.path / 'case.json'}: has changed since the run began")
     new_sample = now["sha256"]["realizations"] != manifest["sha256"].get("realizations")
-    if new_sample and not changes:
+    if new_sample and not changes.keys() & _OF_REALIZATIONS:
         raise InputError(f"{run.path / 'realizations.npz'}: has changed since the run began")
     was, asked = in_force(before.model_dump()), in_force(settings.model_dump())
     # Markets that are cleared also meet a looser rule, so an unfinished stage keeps them.
     other_rules = was != asked if run.has_finished(stage) else bool(stricter(asked, was))
     new_markets = settings.methods != before.methods or other_rules
-    redo = overwrite or new_sample or new_markets
+    new_design = any(getattr(settings, o) != getattr(before, o) for o in _OF_DESIGN)
+    redo = overwrite or new_sample or new_markets or new_design
     given = [Path(changes[option]) for option in SAMPLES.values() if option in changes]
     claim = Claim(run, inputs, given, stage)
     if run.has_finished(stage) and not overwrite:
@@ -193,8 +203,8 @@ def _stored_inputs(
     run: RunFolder, case: Case, settings: Settings, changes: dict[str, Any]
 ) -> Inputs:
     """The samples come from the folder, so the user's own files need not be there any more."""
-    options = settings.model_dump()
-    if new_sample := bool(changes.keys() & {"realizations", "realization_file"}):
+    before, options = settings, settings.model_dump()
+    if new_sample := bool(changes.keys() & _OF_REALIZATIONS):
         del options["realizations"], options["realization_file"]
     settings = settings_from(options | changes, run.own_methods())
     stored: dict[str, Any] = {"errors": "parametric"}
@@ -212,10 +222,12 @@ def _stored_inputs(
         realizations = read_sample(run.path / "realizations.npz", case, settings)
         inputs = replace(inputs, realizations=realizations)
     used = {"realizations": len(inputs.realizations), "methods": inputs.settings.methods}
+    outdated = set(design_warnings(inputs.case, before)) - set(inputs.warnings)
+    told = [warning for warning in run.manifest()["warnings"] if warning not in outdated]
     return replace(
         inputs,
         settings=settings.model_copy(update=used),
-        warnings=tuple(dict.fromkeys([*run.manifest()["warnings"], *inputs.warnings])),
+        warnings=tuple(dict.fromkeys([*told, *inputs.warnings])),
         own_methods=run.own_methods(),
     )
 

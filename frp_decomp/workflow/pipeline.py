@@ -17,4 +17,4 @@ def finish(job: Job) -> StudyResult:
         result = job.settle(suc, markets, days)
     job.report(result)
     # A new study of the result's case must not inherit an old run's rules.
-    return replace(result, case=replace(result.case, _earlier_format=None))
+    return replace(result, case=replace(result.case, _earlier_format=None, _past_errors=None))

@@ -5,12 +5,13 @@ under, so that the folder's settings go on describing its results.
 """
 
 import math
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from frp_decomp.errors import InputError
 from frp_decomp.named_shares import shares_text
-from frp_decomp.results.stored import files
+from frp_decomp.results.stored import files, past_errors
 from frp_decomp.results.stored.folder import MANIFEST, MAY_DIFFER, SAMPLES, RunFolder
 from frp_decomp.results.stored.stopping_rules import OF_MARKETS, OF_PASS, Rules, in_force, stricter
 from frp_decomp.settings import Settings
@@ -89,10 +90,7 @@ def _refuse_changes(
     causes = [describe_change(option, *pair) for option, pair in values.items()]
     stored = run.manifest()["sha256"]
     differing = [name for name, sha in hashes.items() if stored.get(name) != sha]
-    if "case" in differing:
-        causes.append("the case has changed")
-    elif not causes:
-        causes += [f"the {name} have changed" for name in differing]
+    causes += describe_changed_data(differing, values)
     if not causes:
         return
     advice = (
@@ -106,9 +104,33 @@ def _refuse_changes(
     )
 
 
+def describe_changed_data(hashes: list[str], options: Collection[str]) -> list[str]:
+    """Phrases on the `hashes` that differ, as far as the changed `options` do not explain that."""
+    if "case" in hashes and "frp_penalty" not in options:
+        return ["the case has changed"]
+    names = [] if options else hashes
+    return [
+        "the history has changed" if name == past_errors.HASH else f"the {name} have changed"
+        for name in names
+    ]
+
+
 def describe_change(option: str, old: Any, new: Any) -> str:
     """A phrase on the `option`, whose value was `old` and is `new`."""
+    if option == "method":
+        return "; ".join(_changes_of_tables(old or {}, new or {}))
     return f"{_flag(option)} was {_show(old)} and is {_show(new)}"
+
+
+def _changes_of_tables(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+    for name in {**old, **new}:
+        if name not in old or name not in new:
+            yield f"[method.{name}] is {'new' if name in new else 'gone'}"
+            continue
+        for key in old[name] | new[name]:
+            was, now = (table[name].get(key, "not given") for table in (old, new))
+            if was != now:
+                yield f"the {key} of [method.{name}] was {was} and is {now}"
 
 
 def _flag(option: str) -> str:

@@ -41,6 +41,7 @@ class Renewable:
     forecast: np.ndarray  # [time step of the case], MW
     capacity: float  # MW
     kind: str  # wind, solar or other
+    stated_kind: str | None  # None where the case gives none
     energy_budget: np.ndarray  # [24 hours], MWh; infinite without one
 
 

@@ -144,5 +144,6 @@ def _renewable(fields: Fields, buses: list[str], clock: Clock) -> Renewable:
         forecast=np.array(fields.series("Maximum power (MW)", clock.steps)),
         capacity=fields.number("Capacity (MW)", math.inf),
         kind=kind,
+        stated_kind=fields.get("Renewable kind", None),
         energy_budget=np.array(fields.series(_BUDGET, math.ceil(clock.hours / 24), math.inf)),
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from frp_decomp import limits
+from frp_decomp.case.penalties import FRP_PENALTY
 from frp_decomp.errors import InputError
 from frp_decomp.io.editing.case import Case, as_public
 from frp_decomp.io.editing.draft import LOAD, Draft
@@ -13,7 +14,6 @@ from frp_decomp.io.editing.revision import completed
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.python_values import PythonValues
 from frp_decomp.io.ucjl.horizon import read_horizon
-from frp_decomp.io.ucjl.reserves import FRP_PENALTY
 
 Elements = Mapping[str, Mapping[str, Any]]  # by name, the keywords of each
 _SOURCE = "case"
@@ -31,6 +31,7 @@ def make_case(
     step_minutes: int = 60,
     balance_penalty: Any = 10_000.0,
     frp_penalty: Any = None,
+    zones: Mapping[str, str | int] | None = None,
 ) -> Case:
     """A case from its loads and elements, checked as a file would be.
 
@@ -49,6 +50,7 @@ def make_case(
         step_minutes: The time step of loads and forecasts, a divisor of 60.
         balance_penalty: $/MWh of shed load or surplus; one number, or one for each hour.
         frp_penalty: $/MWh of FRP shortfall, likewise. Half the last, and at most 3,000.
+        zones: By the name of every bus, its zone, for zonal FRP.
     """
     values = PythonValues(_SOURCE)
     if not hasattr(loads, "items"):
@@ -68,6 +70,7 @@ def make_case(
     draft.set_parameter(FRP_PENALTY, frp_penalty)
     for bus, _ in Fields(content["Buses"], _SOURCE, ("loads",)).entries(limits.BUSES):
         draft.set_load(bus, by_bus[bus])
+    draft.set_zones(zones)
     for element, given in ((THERMAL, units), (RENEWABLE, renewables), (STORAGE, storage)):
         for unit, keywords in _entries(values, element.section, given).items():
             draft.add(element, unit, keywords)

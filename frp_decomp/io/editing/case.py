@@ -91,6 +91,11 @@ class Case(records.Case):
         available = validate(self).availability
         return frames.by_time(available, self.renewable_names, "renewable", self.hours)
 
+    @property
+    def zones(self) -> "pd.Series":
+        """The zone of each bus, for zonal FRP; all None if the case has no zones."""
+        return frames.zones(validate(self))
+
     def to_dict(self) -> dict[str, dict[str, Any]]:
         """A new dictionary in UnitCommitment.jl's format, which `load_case` and `json.dump` take.
 
@@ -144,6 +149,7 @@ class Case(records.Case):
             status: True holds it on, False off, and None leaves it free; a series.
             must_run: True holds it on; a series, in place of `status`.
             reserves: The names of the reserves that it may hold. None of them.
+            quick_start: Whether real time may start it. By its minimum times.
         """
         return self._edited(lambda draft: draft.add(THERMAL, name, fields))
 
@@ -252,6 +258,13 @@ class Case(records.Case):
             if not isinstance(bus, str):
                 raise InputError(f"{self.name}: a bus's name must be text, not {bus!r:.40}")
         return self.scale(load=dict.fromkeys(buses, 0.0))
+
+    def change_zones(self, zones: "Mapping[str, str | int] | pd.Series | None") -> Self:
+        """A case in which the buses named in `zones` are in those zones. None removes all zones.
+
+        Every bus must end up with one.
+        """
+        return self._edited(lambda draft: draft.set_zones(zones))
 
     def _edited(self, edit: Callable[[Draft], None]) -> Self:
         case = validate(self)

@@ -24,7 +24,7 @@ from frp_decomp.io.editing.keywords import (
 )
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.python_values import PythonValues
-from frp_decomp.io.ucjl.buses import LOAD
+from frp_decomp.io.ucjl.buses import LOAD, ZONE
 from frp_decomp.io.ucjl.contingencies import AFFECTED_LINES
 from frp_decomp.io.ucjl.network import REACTANCE, WEIGHTS
 from frp_decomp.io.ucjl.times import DELAYS, FIXED
@@ -98,13 +98,20 @@ class Draft:
 
     def set_load(self, bus: str, demand: Any, *, on_top: bool = False) -> None:
         """The load of a `bus` becomes `demand`, or has it added `on_top`."""
-        buses = self.content["Buses"]
-        if not isinstance(bus, str) or bus not in buses:
-            raise InputError(f"{self.source}: has no bus {bus!r}{suggestion(bus, buses)}")
+        entry = self._bus(bus)
         demand = self._by_step(self._values.plain(demand, ("Buses", bus, LOAD)))
         given = Fields({LOAD: demand}, self.source, ("Buses", bus))
         load = given.series(LOAD, self._hours * self._per_hour)
-        buses[bus][LOAD] = np.add(buses[bus][LOAD], load).tolist() if on_top else load
+        entry[LOAD] = np.add(entry[LOAD], load).tolist() if on_top else load
+
+    def set_zones(self, zones: Any) -> None:
+        """The buses that `zones` names move to those zones. With None, no bus has one."""
+        if zones is None:
+            zones = dict.fromkeys(self.content["Buses"])
+        if not hasattr(zones, "items"):
+            raise InputError(f"{self.source}: zones: must be a dictionary of zones by bus name")
+        for bus, zone in zones.items():
+            self._bus(bus)[ZONE] = self._values.plain(zone, ("Buses", bus, ZONE))
 
     def set_parameter(self, key: str, value: Any) -> None:
         """The series of that `key` in the section Parameters becomes `value`."""
@@ -122,6 +129,12 @@ class Draft:
                     raise InputError(f"{error} (the keyword is {keyword})") from None
             raise
         return case, self._remarks + remarks
+
+    def _bus(self, name: str) -> Entry:
+        buses = self.content["Buses"]
+        if not isinstance(name, str) or name not in buses:
+            raise InputError(f"{self.source}: has no bus {name!r}{suggestion(name, buses)}")
+        return buses[name]
 
     def _names(self, element: Element) -> list[str]:
         entries = self.content.get(element.section, {}).items()
@@ -183,8 +196,8 @@ class Draft:
             if all(type(delay) in (int, float) for delay in by_delay):  # the reader refuses others
                 by_delay = dict(sorted(by_delay.items()))
             entry[DELAYS], values["startup_cost"] = list(by_delay), list(by_delay.values())
-        if "status" in values:
-            values["status"] = _as_flags(values["status"])
+        for keyword in values.keys() & {"status", "quick_start"}:
+            values[keyword] = _as_flags(values[keyword])
         if "must_run" in values:
             refuse_together(given, "must_run", ["status"])
             values["status"] = self._with_must_run(entry, given)

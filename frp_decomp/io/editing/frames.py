@@ -31,7 +31,7 @@ def units(case: Case) -> "pd.DataFrame":
         "status": lambda unit: _cell(unit.fixed_status),
         "reserves": lambda unit: [r.name for r in case.system.reserves if unit.name in r.units],
         "cost_curve": _cost_curve,
-        **_as_they_are("shutdown_cost"),
+        **_as_they_are("shutdown_cost", "quick_start"),
     }
     return _frame("unit", case.system.units, columns)
 
@@ -91,6 +91,14 @@ def interfaces(case: Case) -> "pd.DataFrame":
         "flow_penalty": _flow_penalty,
     }
     return _frame("interface", case.system.interfaces, columns)
+
+
+def zones(case: Case) -> "pd.Series":
+    """By bus."""
+    import pandas as pd
+
+    index = pd.Index(list(case.bus_names), name="bus")
+    return pd.Series(case.system.bus_zones or [None] * len(index), index, object, name="zone")
 
 
 def by_time(values: Floats, names: Sequence[str], noun: str, hours: int) -> "pd.DataFrame":

@@ -11,7 +11,7 @@ from frp_decomp.io.ucjl.profiled import BUDGET, KIND
 from frp_decomp.io.ucjl.reserves import ELIGIBILITY
 from frp_decomp.io.ucjl.storage import KEYS
 from frp_decomp.io.ucjl.times import FIXED, INITIAL_POWER, STARTUP, STATUS
-from frp_decomp.io.ucjl.unit import SHUTDOWN_COST
+from frp_decomp.io.ucjl.unit import QUICK_START, SHUTDOWN_COST
 from frp_decomp.phrases import suggestion
 
 OF_THE_CURVE = ("min_power", "max_power", "cost", "no_load_cost", "cost_curve")
@@ -69,6 +69,7 @@ THERMAL = Element(
         "initial_status": STATUS,
         "initial_power": INITIAL_POWER,
         "reserves": ELIGIBILITY,
+        "quick_start": QUICK_START,
     },
     series={"status": FIXED},
     others=(*OF_THE_CURVE, "must_run"),

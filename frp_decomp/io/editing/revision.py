@@ -45,6 +45,7 @@ def revised(case: AnyCase, draft: Draft, ignore: Collection[str] = ()) -> AnyCas
         warnings=_warnings(case, read, draft, remarks),
         _scenarios=successor.scenarios(),
         _derived=(),
+        _zone_fault=None if read.zone_names else case._zone_fault,
         _has_initial_table=False,
         _corrected_keys=(),  # or a resumed run of format 1 would take the edit for a correction
     )

@@ -29,7 +29,7 @@ _WITHOUT_A_PART = {
     *("base_kv", "matpower_bustype", "vm", "va", "v_min", "v_max", "vg", "mbase", "bs"),
     *("q_min", "q_max", "q_load", "q_cost", "q_price", "ramp_q", "initial_q_output"),
     *("resistance", "charging_susceptance", "rating_short_term", "q_load_mismatch_cost"),
-    *("reference_bus", "reference_bus_angle", "fast_start", "quickstart_capable"),
+    *("reference_bus", "reference_bus_angle"),
 }
 _LEFT_OUT = "not modelled, so left out; where it binds, costs here are lower than Egret's"
 

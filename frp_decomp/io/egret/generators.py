@@ -13,7 +13,7 @@ from frp_decomp.io.translating import compact, curve_fields
 from frp_decomp.io.ucjl.load import DEMAND, REVENUE
 from frp_decomp.io.ucjl.profiled import KIND
 from frp_decomp.io.ucjl.times import DELAYS, FIXED, INITIAL_POWER, STARTUP, STATUS
-from frp_decomp.io.ucjl.unit import CURVE_COST, CURVE_POWER, SHUTDOWN_COST
+from frp_decomp.io.ucjl.unit import CURVE_COST, CURVE_POWER, QUICK_START, SHUTDOWN_COST
 
 _COPIED = {
     "Minimum uptime (h)": "min_up_time",
@@ -46,6 +46,7 @@ _OF_OTHER_WARNINGS = (
     *("agc_capable", "ramp_agc", "p_min_agc", "p_max_agc", "fuel_supply", "fuel_cost"),
     *("supplemental_start", "supplemental_non_spinning_capacity", "non_spinning_capacity"),
 )
+_QUICK = ("fast_start", "quickstart_capable")
 _NO_LOSS_IF_EMPTY = ("startup_curve", "shutdown_curve", "future_status", "must_run")
 
 
@@ -67,6 +68,7 @@ def read_thermal(unit: Element, step_hours: float) -> Translated:
     fields |= {"Bus": unit.get("bus"), FIXED: statuses if set(statuses) != {None} else None}
     fields |= curve_fields(cost_curves(unit, low, high))
     fields |= startup_costs(unit, step_hours)
+    fields[QUICK_START] = _quick_start(unit)
     _note_what_is_not_modelled(unit)
     starts = dict.fromkeys((DELAYS, STARTUP), startup_key(unit))
     return unit.translated(_NAMES | starts | {CURVE_COST: curve_key(unit)}, fields)
@@ -77,6 +79,7 @@ def read_renewable(unit: Element) -> tuple[Translated | None, Translated | None,
     low, high = _range(unit)
     bus, cost = unit.get("bus"), compact(unit.values("p_cost", 0.0))
     output = demand = None
+    unit.skip(*_QUICK)  # it has no commitment
     if low.min() >= 0 or high.max() > 0:
         fields = {
             "Bus": bus,
@@ -96,6 +99,17 @@ def read_renewable(unit: Element) -> tuple[Translated | None, Translated | None,
     if high.min() < 0:
         unit.note("what it must consume is added to the bus's load, without its cost")
     return output, demand, np.maximum(-high, 0)
+
+
+def _quick_start(unit: Element) -> bool | None:
+    """True if either key says so."""
+    flags = []
+    for key in filter(unit.has, _QUICK):
+        if unit.get(key) in (0, 1):
+            flags.append(bool(unit.get(key)))
+        else:
+            unit.note(f"{key} is neither true nor false, and is not used")
+    return any(flags) if flags else None
 
 
 def _range(unit: Element, least: float = -math.inf) -> tuple[Floats, Floats]:

@@ -8,7 +8,9 @@ import numpy as np
 
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
+from frp_decomp.case.penalties import FRP_PENALTY
 from frp_decomp.case.records import USUAL_BASE_POWER, Case
+from frp_decomp.case.zones import with_zones
 from frp_decomp.io.egret.elements import Element, Elements
 from frp_decomp.io.egret.generators import read_renewable, read_thermal
 from frp_decomp.io.egret.network import Network
@@ -20,7 +22,6 @@ from frp_decomp.io.ucjl.load import DEMAND, REVENUE
 from frp_decomp.io.ucjl.names import bus_of, known_name
 from frp_decomp.io.ucjl.network import BASE_POWER, SOFT_LINES
 from frp_decomp.io.ucjl.reader import read_ucjl
-from frp_decomp.io.ucjl.reserves import FRP_PENALTY
 
 _MISMATCH_COST = 1e6  # $/MWh, Egret's default
 _MOST_LOADS = 10 * limits.BUSES
@@ -52,9 +53,14 @@ def read_egret(
     content: Any, name: str, source: str, ignore: Collection[str], warnings: list[str]
 ) -> Case:
     root, notes = Fields(content, source), Notes(warnings)
-    translated = _Reader(root, notes).content(ignore)
+    reader = _Reader(root, notes)
+    translated = reader.content(ignore)
     warnings += [f"{source}: top level: the key {key!r} is not used" for key in root.unread()]
-    return read_ucjl(translated, name, source, ignore, notes.finished())
+    case = read_ucjl(translated, name, source, ignore, notes.finished())
+    labels = (
+        {name: bus.get(key, None) for name, bus in reader.buses.items()} for key in ("area", "zone")
+    )
+    return with_zones(case, reader.elements.section.where("bus"), *labels)
 
 
 class _Reader:

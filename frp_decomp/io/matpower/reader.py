@@ -12,6 +12,7 @@ import numpy as np
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case
+from frp_decomp.case.zones import with_zones
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.matpower import network
@@ -54,6 +55,7 @@ def read_matpower(path: Path, name: str, ignore: Collection[str], load_shape: Pa
         shape, warnings = read_load_shape(load_shape)
     reader = _Reader(read_text(path, warnings), str(path), ignore, warnings)
     case = read_ucjl(reader.content(shape), name, str(path), ignore, warnings)
+    case = with_zones(case, f"{path}: BUS_AREA", reader.areas)
     corrected = _OF_POLYNOMIALS * bool(reader.misfits) + _OF_RAMPS * reader.has_several_ramps
     return replace(case, _corrected_keys=corrected)
 
@@ -71,6 +73,7 @@ class _Reader:
         self.misfits: list[tuple[str, Misfit]] = []
         self.has_several_ramps = False
         self.isolated: set[str] = set()
+        self.areas: dict[str, float | None] = {}  # by bus
         self.flexible_loads: dict[str, Any] = {}
         self.generator_rows = 0
 
@@ -123,6 +126,7 @@ class _Reader:
                 self.isolated.add(name)
                 self.notes["an isolated bus (BUS_TYPE 4), so left out"].append(name)
             else:
+                self.areas[name] = row.label("BUS_AREA")
                 load = row.number("PD") * shape + row.number("GS")
                 buses[name] = Translated(
                     row.place, {"Load (MW)": "PD"}, {"Load (MW)": load.tolist()}

@@ -12,7 +12,7 @@ from frp_decomp.io.matpower.assignment import Assignment
 
 # The columns that are read, counted from 1.
 _COLUMNS = {
-    "bus": {"BUS_I": 1, "BUS_TYPE": 2, "PD": 3, "GS": 5},
+    "bus": {"BUS_I": 1, "BUS_TYPE": 2, "PD": 3, "GS": 5, "BUS_AREA": 7},
     "gen": {"GEN_BUS": 1, "GEN_STATUS": 8, "PMAX": 9, "PMIN": 10}
     | {"RAMP_AGC": 17, "RAMP_10": 18, "RAMP_30": 19},
     "gencost": {"MODEL": 1, "STARTUP": 2, "SHUTDOWN": 3, "NCOST": 4, "COST": 5},
@@ -58,6 +58,11 @@ class Row:
         if value != round(value):
             self.fail(column, f"must be a whole number, not {value:g}")
         return round(value)
+
+    def label(self, column: str) -> float | None:
+        """Unchecked, of a `column` that most studies do without; None if the row ends before it."""
+        position = self.columns[column]
+        return self.values[position - 1] if position <= len(self.values) else None
 
     def bus(self, column: str) -> str:
         return str(self.whole(column))

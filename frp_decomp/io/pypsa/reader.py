@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from frp_decomp.case.records import Case
+from frp_decomp.case.zones import zone_name, zones_of
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.pypsa.branches import Types, read_line, read_link, read_transformer
@@ -23,12 +24,14 @@ from frp_decomp.io.pypsa.package import Package
 from frp_decomp.io.pypsa.snapshots import choose_window
 from frp_decomp.io.pypsa.storage import read_storage_unit
 from frp_decomp.io.translating import Notes, compact, free_name
+from frp_decomp.io.ucjl.buses import ZONE
 from frp_decomp.io.ucjl.network import WEIGHTS
 from frp_decomp.io.ucjl.reader import DEFAULT_PENALTIES, read_ucjl
 
 _BALANCE_PENALTY = "Power balance penalty ($/MW)"
 _ELECTRIC = re.compile(r"(hv)?[ad]c|.*(electric|voltage).*|el(ec)?|power", re.IGNORECASE)
 _READ = ("buses", "loads", "generators", "storage_units", "lines", "transformers", "links")
+_OF_ZONES = ("zone", "area", "country")  # PyPSA has no such attribute, but many networks add one
 _NOT_MODELLED = {
     "stores": "left out, as stores are not modelled; a storage unit is",
     "processes": "left out, as processes are not modelled",
@@ -94,6 +97,8 @@ class _Reader:
             name: bus.translated({"Load (MW)": "its loads"}, {"Load (MW)": compact(loads[name])})
             for name, bus in self.buses.items()
         }
+        for name, zone in self._zones().items():
+            buses[name][ZONE] = zone
         content = {
             "Parameters": self._parameters(fleet),
             "Buses": self._section("buses", buses),
@@ -121,6 +126,17 @@ class _Reader:
             place = self.components["buses"].frame.place
             raise InputError(f"{place}: needs at least one whose carrier is AC, DC or electricity")
         return buses
+
+    def _zones(self) -> dict[str, str]:
+        """By bus, of the first column that has a zone for each. The others are named as unused."""
+        for column in _OF_ZONES:
+            labels = {name: zone_name(bus.given(column)) for name, bus in self.buses.items()}
+            zones = {name: zone for name, zone in labels.items() if zone}
+            if len(zones) == len(labels) and zones_of(zones.values()):
+                for bus in self.buses.values():
+                    bus.asked.add(column)
+                return zones
+        return {}
 
     def _attached(self, kind: str, *ends: str) -> Iterator[Element]:
         for element in self.components[kind]:

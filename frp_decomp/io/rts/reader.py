@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from frp_decomp.case.records import Case
+from frp_decomp.case.zones import with_zones
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Translated
 from frp_decomp.io.rts.buses import read_buses
@@ -43,6 +44,7 @@ def read_rts(folder: Path, tables: Path, date: datetime.date, ignore: Collection
     reader = _Reader(tables, date, ignore)
     content, name = reader.content(), f"{folder.resolve().name}-{date}"
     case = read_ucjl(content, name, str(folder), ignore, reader.warnings)
+    case = with_zones(case, f"{tables / 'bus.csv'}: Area", reader.areas)
     series = [reader.loads.get(bus) for bus in case.bus_names]
     series += [reader.availability.get(unit) for unit in case.renewable_names]
     history = reader.pointers.history(series)
@@ -58,6 +60,7 @@ class _Reader:
         self.tables, self.ignore = tables, ignore
         self.warnings: list[str] = []
         self.loads: dict[str, Series] = {}
+        self.areas: dict[str, str] = {}  # by bus
         self.availability: dict[str, Series | None] = {}  # by renewable; None if constant
         self.pointers = Pointers(self._path("timeseries_pointers.csv"), date, self.warnings)
         self.stores = self._rows("storage.csv", "GEN UID", optional=True)
@@ -82,8 +85,8 @@ class _Reader:
         dc_lines = self._named("dc_branch.csv", "UID", optional=True)
         bus_rows = self._named("bus.csv", "Bus ID")
         buses, self.loads = read_buses(bus_rows, self.pointers, self.warnings)
-        areas = {name: row.text("Area") for name, row in bus_rows.items()}
-        reserves = self._reserves(Fleet(units, thermal, areas))
+        self.areas = {name: row.text("Area") for name, row in bus_rows.items()}
+        reserves = self._reserves(Fleet(units, thermal, self.areas))
         for row in self.pointers.unused():
             if row.text("Category").lower() == "reserve" and "reserves" in self.ignore:
                 reserves[row.text("Object")] = {}

@@ -1,14 +1,16 @@
-"""Which buses a zone's load is spread over, and in what shares."""
+"""A table of zones: those of the case, and the shares in which a zone's load is spread."""
 
 import math
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from frp_decomp.case.records import Case
+from frp_decomp.case.zones import with_zones, without_zones
 from frp_decomp.errors import InputError
 from frp_decomp.io.samples.checks import is_one_but_for_rounding
 from frp_decomp.io.tables.cells import read_table
@@ -37,12 +39,47 @@ def read_zones(option: str, given: Any, case: Case, warnings: list[str]) -> Zone
 
     `warnings` takes those of the table.
     """
+    with _members(option, given, case, warnings) as by_zone:
+        return {name: _shares(zone, case) for name, zone in by_zone.items()}
+
+
+def with_zone_table(case: Case, given: Any, warnings: list[str], *, spreads_load: bool) -> Case:
+    """The `case` with the zones that are `given` in place of its own. `warnings` takes any.
+
+    A table that `spreads_load` need not put each bus in one zone, unless a method is zonal.
+    """
+    where = os.fspath(given) if isinstance(given, str | os.PathLike) else "zones"
+    with _members("zones", given, case, warnings) as by_zone:
+        members = [(n, name, m) for name, zone in by_zone.items() for n, m in zone.items()]
+    labels, zoned = dict[str, str](), None
+    for n, name, member in members:
+        if (other := labels.setdefault(case.bus_names[n], name)) != name:
+            fault = f"{where}: has the bus {member.bus!r} in both the zones {other!r} and {name!r}"
+            zoned = zoned or without_zones(case, fault)
+    zoned = zoned or with_zones(case, where, labels)
+    if spreads_load:
+        return zoned
+    if zoned._zone_fault:
+        raise InputError(f"{zoned._zone_fault}; for zonal FRP, each bus needs one zone")
+    if not zoned.zone_names:
+        warnings.append(f"{where}: has a single zone, so the case has none")
+    if any(member.share is not None for _, _, member in members):
+        warnings.append(f"{where}: the shares are not used, as no table has loads to spread")
+    return zoned
+
+
+@contextmanager
+def _members(
+    option: str, given: Any, case: Case, warnings: list[str]
+) -> Iterator[dict[str, dict[int, _Member]]]:
+    """By zone and bus. Where no file is at fault, an error in them or their use is the option's."""
     if isinstance(given, str | os.PathLike):
-        return _zones(list(_of_table(Path(given), case, warnings)), case)
+        yield _by_zone(list(_of_table(Path(given), case, warnings)), case)
+        return
     if not hasattr(given, "items") or not len(given):
         raise OptionError(option, "must be a table's path, or give a zone for each bus")
     try:
-        return _zones(list(_of_mapping(given)), case)
+        yield _by_zone(list(_of_mapping(given)), case)
     except InputError as error:
         raise OptionError(option, str(error)) from None
 
@@ -82,7 +119,7 @@ def _of_mapping(given: Mapping[Any, Any]) -> Iterator[_Member]:
             yield _Member(place, str(bus), str(zone).strip(), share)
 
 
-def _zones(members: list[_Member], case: Case) -> Zones:
+def _by_zone(members: list[_Member], case: Case) -> dict[str, dict[int, _Member]]:
     names = Names(case, False, {})
     by_zone: dict[str, dict[int, _Member]] = {}
     earlier: dict[int, _Member] = {}
@@ -101,7 +138,7 @@ def _zones(members: list[_Member], case: Case) -> Zones:
                 "a bus may be in several zones only with its share of each"
             )
         zone[found[0]] = earlier[found[0]] = member
-    return {next(iter(zone.values())).zone: _shares(zone, case) for zone in by_zone.values()}
+    return {next(iter(zone.values())).zone: zone for zone in by_zone.values()}
 
 
 def _shares(zone: dict[int, _Member], case: Case) -> Shares:

@@ -1,6 +1,5 @@
 """The buses of a UnitCommitment.jl case, each with a load or with a load for each scenario."""
 
-import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import numpy as np
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import CaseScenarios
-from frp_decomp.case.zones import zones_of
+from frp_decomp.case.zones import zone_name, zones_of
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
 from frp_decomp.phrases import some
@@ -74,12 +73,9 @@ def read_buses(
 
 
 def _zone(bus: Fields) -> str:
-    zone = bus.get(ZONE)
-    if isinstance(zone, numbers.Real) and not isinstance(zone, bool):
-        return str(bus.whole(ZONE, zone))
-    if not isinstance(zone, str) or not zone.isprintable() or not zone.strip():
-        bus.fail(ZONE, f"must be a name in quotes or a whole number, not {zone!r:.40}")
-    return zone.strip()
+    if (zone := zone_name(label := bus.get(ZONE))) is None:
+        bus.fail(ZONE, f"must be a name in quotes or a whole number, not {label!r:.40}")
+    return zone
 
 
 def nested_scenarios(bus: Fields) -> dict[str, Fields]:

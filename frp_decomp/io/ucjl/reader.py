@@ -11,7 +11,12 @@ from frp_decomp import limits
 from frp_decomp._arrays import Floats
 from frp_decomp.case.initial_state import lacks_initial_conditions
 from frp_decomp.case.network_checks import network_conflict
-from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
+from frp_decomp.case.penalties import (
+    FRP_PENALTY,
+    USUAL_FRP_PENALTY,
+    default_frp_penalties,
+    frp_penalty_warnings,
+)
 from frp_decomp.case.records import USUAL_BASE_POWER, Case, Storage, System, ThermalUnit
 from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Fields
@@ -30,10 +35,8 @@ from frp_decomp.io.ucjl.network import (
 from frp_decomp.io.ucjl.profiled import Profiled, read_profiled_unit
 from frp_decomp.io.ucjl.reserves import (
     ELIGIBILITY,
-    FRP_PENALTY,
     OLD_ELIGIBILITY,
     ReserveReader,
-    frp_penalty_warnings,
     reserve_names,
 )
 from frp_decomp.io.ucjl.storage import read_storage_unit
@@ -135,8 +138,9 @@ class _Reader:
 
     def _penalty(self, key: str, default: float) -> tuple[float, ...]:
         penalty = self.parameters.series(key, self.steps, default)
-        if min(penalty) <= 0:
-            self.parameters.fail(key, f"must be positive, not {min(penalty):g}")
+        if min(penalty) < 0 or (min(penalty) == 0 and key != FRP_PENALTY):
+            least = "0 or more" if key == FRP_PENALTY else "positive"
+            self.parameters.fail(key, f"must be {least}, not {min(penalty):g}")
         return tuple(self.horizon.hourly(self.parameters.where(key), penalty).tolist())
 
     def _generators(self, buses: Collection[str]) -> tuple[list[ThermalUnit], list[Profiled]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from frp_decomp import limits
 from frp_decomp._arrays import Floats
-from frp_decomp.case.penalties import default_frp_penalties, outbids_load
+from frp_decomp.case.penalties import FRP_PENALTY, outbids_load
 from frp_decomp.case.records import Reserve, System
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.ucjl.horizon import Horizon
@@ -18,7 +18,6 @@ from frp_decomp.phrases import some
 
 AMOUNT, DOWN_AMOUNT, PENALTY = "Amount (MW)", "Down amount (MW)", "Shortfall penalty ($/MW)"
 RESPONSE, ELIGIBILITY = "Response time (min)", "Reserve eligibility"
-FRP_PENALTY = "FRP penalty ($/MW)"
 # Before version 0.3, the section held series, and each unit had a switch.
 _OLD_SPINNING, _OLD_FRP = ("Spinning (MW)", "Spinning"), ("Up-FRP (MW)", "Down-FRP (MW)")
 _OLD_PENALTY, _OLD_NAME = "Reserve shortfall penalty ($/MW)", "r1"
@@ -162,18 +161,6 @@ class ReserveReader:
         if fields.get(DOWN_AMOUNT, None) is None:
             return [up, up]
         return [up, self.horizon.series(fields, DOWN_AMOUNT, least=0)]
-
-
-def frp_penalty_warnings(system: System, source: str) -> list[str]:
-    penalties = system.frp_penalties
-    is_own = penalties != default_frp_penalties(system.balance_penalties)
-    if not is_own or not outbids_load(system, penalties):
-        return []
-    return [
-        f"{source}: the FRP penalty of up to {max(penalties):g} $/MWh, with a unit's fuel cost, is "
-        "above the power balance penalty, so the day-ahead market may shed load to hold FRP; set "
-        f"a lower {FRP_PENALTY!r}"
-    ]
 
 
 def _is_series(section: Fields, key: str) -> bool:

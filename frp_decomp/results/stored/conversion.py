@@ -62,6 +62,8 @@ def _losses(case: Case) -> Iterator[str]:
         yield "UnitCommitment.jl 0.4 itself does not read its 'Shutdown cost ($)'"
     if any(plant.energy_budgets for plant in case.system.renewables):
         yield "UnitCommitment.jl itself does not read its 'Daily energy budget (MWh)'"
+    if any(unit.quick_start is not None for unit in case.system.units):
+        yield "UnitCommitment.jl itself does not read its 'Quick start'"
     if case.bid is not None:
         yield "UnitCommitment.jl itself does not read its 'Bid-in demand (MW)'"
     if any(not reserve.is_up for reserve in case.system.reserves):

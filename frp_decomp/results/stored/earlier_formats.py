@@ -1,7 +1,8 @@
 """A run of an earlier format goes on with the case that it began with, as that was read then.
 
-Format 2 left out shutdown costs, phase shifts, interfaces and more. In format 1 the load profile
-may also cross zero, and `case.json` may be another reading of the user's cost curves and ramps.
+Format 3 had no zones and no quick starts. Format 2 also left out shutdown costs, phase shifts,
+interfaces and more. In format 1 the load profile may also cross zero, and `case.json` may be
+another reading of the user's cost curves and ramps.
 """
 
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from frp_decomp.case.records import USUAL_BASE_POWER, Case
+from frp_decomp.case.zones import without_zones
 from frp_decomp.io.ucjl.times import FIXED, INITIAL_POWER, STATUS
 from frp_decomp.io.ucjl.writer import to_ucjl
 from frp_decomp.results.stored import files
@@ -32,6 +34,8 @@ def in_format(version: int, case: Case, runs: Iterable[RunFolder]) -> Case:
     """
     if version >= FORMAT_VERSION:
         return replace(case, _earlier_format=None)
+    if version == 3:
+        return replace(as_in_format_3(case), _earlier_format=version)
     # A phase shift or an interface bears on the initial conditions that are derived.
     keys = _OF_THE_START * (case._has_initial_table or bool(case._derived and _left_out(case)))
     keys += case._corrected_keys * (version == 1)
@@ -53,9 +57,16 @@ def in_format(version: int, case: Case, runs: Iterable[RunFolder]) -> Case:
     return case
 
 
+def as_in_format_3(case: Case) -> Case:
+    """Without a warning, since no option of that format reads what is left out."""
+    units = tuple(replace(unit, quick_start=None) for unit in case.system.units)
+    fault = f"{case.source}: this run began when a case had no zones" if case.zone_names else None
+    return without_zones(replace(case, system=replace(case.system, units=units)), fault)
+
+
 def as_in_format_2(case: Case) -> Case:
     """Without all that its readers left out, and with a warning if that changes a result."""
-    system = case.system
+    system = as_in_format_3(case).system
     earlier = replace(
         system,
         units=tuple(replace(unit, shutdown_cost=0.0) for unit in system.units),

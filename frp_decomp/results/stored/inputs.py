@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 
 from frp_decomp._version import __version__
-from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties
+from frp_decomp.case.penalties import USUAL_FRP_PENALTY, default_frp_penalties, with_frp_penalty
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.io.samples.profile_warnings import profile_warnings
 from frp_decomp.io.ucjl.writer import case_hash
 from frp_decomp.method_names import ALL, all_methods, needs_given_frp
+from frp_decomp.results.stored import past_errors
+from frp_decomp.results.stored.design_checks import design_warnings, require_workable
 from frp_decomp.results.stored.given_samples import sample_to_use
 from frp_decomp.settings import OptionError, Settings
 from frp_decomp.uncertainty.sample import Sample
@@ -55,6 +57,8 @@ def gather_inputs(
     The settings come back with the samples' true sizes.
     """
     methods = _methods(case, settings)
+    case = with_frp_penalty(past_errors.with_past_errors(case, settings), settings.frp_penalty)
+    require_workable(case, settings)
     objects = ["scenarios"] * (scenarios is not None) + ["realizations"] * (
         realizations is not None
     )
@@ -72,6 +76,7 @@ def gather_inputs(
     sizes = {"scenarios": len(scenarios), "realizations": len(realizations)}
     warnings += _options_without_effect(settings, sizes, objects)
     used = settings.model_copy(update={**sizes, "methods": methods})
+    warnings += design_warnings(case, used)
     if case._scenarios and not settings.scenario_file:  # later stages then use the stored sample
         used = used.model_copy(update={"scenario_file": Path(case.source)})
     return Inputs(case, used, scenarios, realizations, tuple(dict.fromkeys(warnings)))
@@ -170,7 +175,7 @@ def _options_without_effect(
 
 def describe(inputs: Inputs) -> dict[str, Any]:
     """The content of `run.json`, before any job is added to it."""
-    case = inputs.case
+    case, past = inputs.case, inputs.case._past_errors
     return {
         "format_version": inputs.format_version,
         "case": {"name": case.name, "source": case.source, "ignored": list(case.ignored)},
@@ -179,7 +184,8 @@ def describe(inputs: Inputs) -> dict[str, Any]:
             "case": case_hash(case),
             "scenarios": _sample_hash(inputs.scenarios),
             "realizations": _sample_hash(inputs.realizations),
-        },
+        }
+        | ({past_errors.HASH: past_errors.table_hash(past)} if past else {}),
         "warnings": list(inputs.warnings),
         "jobs": [],
     } | ({"own_methods": dict(inputs.own_methods)} if inputs.own_methods else {})

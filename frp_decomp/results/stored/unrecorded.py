@@ -15,7 +15,7 @@ import numpy as np
 
 from frp_decomp.errors import InputError
 from frp_decomp.results import tables
-from frp_decomp.results.stored import arrays, checkpoint, files, plans
+from frp_decomp.results.stored import arrays, checkpoint, files, past_errors, plans
 from frp_decomp.results.stored.folder import (
     CASE,
     MANIFEST,
@@ -80,6 +80,10 @@ def _checks(run: RunFolder) -> Iterator[tuple[str, Check]]:
     yield STUDY, lambda path: path.read_bytes() == files.encoded(study_text(settings))
     for name in SAMPLES:
         yield f"{name}.npz", lambda path: _sample_hash(path) == hashes[path.stem]
+    yield (
+        past_errors.PAST_ERRORS,
+        lambda _: past_errors.read_past_errors(run.path, hashes[past_errors.HASH]),
+    )
     for summary, *_ in STAGE_FILES.values():
         yield summary, lambda path: run.summary_in(path.name)["case"] == manifest["case"]["name"]
     for number in range(1, settings["replications"] + 1):

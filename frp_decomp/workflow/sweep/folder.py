@@ -15,11 +15,12 @@ from frp_decomp.results.stored.folder import RunFolder
 from frp_decomp.results.stored.inputs import FORMAT_VERSION
 from frp_decomp.results.stored.own_files import OwnFiles
 from frp_decomp.results.stored.stopping_rules import in_force, stricter
-from frp_decomp.workflow.resuming import describe_change
+from frp_decomp.settings import Settings
+from frp_decomp.workflow.resuming import describe_change, describe_changed_data
 from frp_decomp.workflow.sweep.plan import FOLDER_NAME, Axes, points
 
 MANIFEST, TABLE, PLOT, RUNS = "sweep.json", "sweep.csv", "sweep.svg", "runs"
-_TABLE_HEADER = re.compile(rb"[\w,]*method,days,[\w,]*,seconds,warnings,run(,asked_\w+)*\n")
+_TABLE_HEADER = re.compile(rb"[-.\w,]*method,days,[\w,]*,seconds,warnings,run(,asked_\w+)*\n")
 Identity = dict[str, dict[str, Any]]  # "settings" and "sha256", as in a run's manifest
 
 
@@ -40,16 +41,16 @@ def eased(planned: Identity, now: Identity) -> list[str]:
 
 def differences(planned: Identity, now: Identity) -> str:
     """Empty if there are none. A wider gap or a shorter time limit leaves the study the same."""
-    old, new = (run["settings"] | in_force(run["settings"]) for run in (planned, now))
+    # An earlier release did not store the options that it lacked.
+    usual = identity({"settings": Settings().model_dump(mode="json"), "sha256": {}})["settings"]
+    old, new = (usual | run["settings"] | in_force(run["settings"]) for run in (planned, now))
     options = [
         name for name in old if name not in stopping_rules.OPTIONS and new.get(name) != old[name]
     ]
     options += stricter(new, old)
     causes = [describe_change(name, old[name], new.get(name)) for name in options]
     changed = [name for name, sha in planned["sha256"].items() if now["sha256"].get(name) != sha]
-    if "case" in changed:
-        causes.append("the case has changed")
-    return "; ".join(causes or [f"the {name} have changed" for name in changed])
+    return "; ".join(causes + describe_changed_data(changed, options))
 
 
 class SweepFolder:

@@ -7,28 +7,40 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from frp_decomp.errors import InputError
 from frp_decomp.named_shares import shares_text
-from frp_decomp.settings import OptionError, Settings
+from frp_decomp.phrases import suggestion
+from frp_decomp.settings import OWN, OptionError, Settings, split_methods
 
 Axes = dict[str, list[Any]]  # the values of each varied option, by its Python name
 Point = dict[str, Any]  # one value of each
+Tables = Mapping[str, Mapping[str, Any]]  # of a study file's methods, by name
 
 DEFAULT = "default"  # as a value: the option is not given
 MOST_RUNS = 1000
+_CHOICE = "method."  # starts the name of an axis such as method.mine.cap
 FOLDER_NAME = re.compile(r"[a-z][a-z0-9._-]{0,99}")
 _PLAIN_VALUE = re.compile(r"[a-z0-9.-]*[a-z0-9]")
 _LONGEST_PLAIN_NAME = 80
 
 
-def read_axes(vary: Sequence[str], seeds: str | None, case_options: Collection[str]) -> Axes:
-    """From texts such as "sigma=0.01,0.05" and "1-5". The seeds come last."""
+def read_axes(
+    vary: Sequence[str],
+    seeds: str | None,
+    case_options: Collection[str],
+    defined: Tables | None = None,
+) -> Axes:
+    """From texts such as "sigma=0.01,0.05" and "1-5". The seeds come last.
+
+    `defined` are the methods of the study file, which may be listed, and whose choices may vary.
+    """
     axes: Axes = {}
     for text in vary:
-        name, values = _axis(text, case_options)
+        name, values = _axis(text, case_options, defined or {})
         if name in axes:
             raise InputError(f"--vary {flag(name)}: given twice; list all its values at once")
         axes[name] = values
@@ -49,6 +61,20 @@ def points(axes: Axes) -> dict[str, Point]:
     return {folder_name(point): point for point in every}
 
 
+def as_options(point: Point, defined: Tables) -> dict[str, Any]:
+    """The options of a `point`. Its choices of methods go into their `defined` tables."""
+    options, tables = {}, dict(defined)
+    for name, value in point.items():
+        if not name.startswith(_CHOICE):
+            options[name] = value
+            continue
+        method, _, key = name.removeprefix(_CHOICE).rpartition(".")
+        others = {own: v for own, v in tables[method].items() if own.strip().lower() != key}
+        tables[method] = others | {key: _parsed(value) if key == "curve" else value}
+        options["method"] = tables
+    return options
+
+
 def folder_name(point: Point) -> str:
     """Readable, and the same when other values are added to the sweep.
 
@@ -58,7 +84,8 @@ def folder_name(point: Point) -> str:
     pairs = sorted(point.items(), key=lambda pair: (pair[0] == "seed", pair[0]))
     texts = [(flag(name), shown(value)) for name, value in pairs]
     name = "_".join(f"{option}-{value}" for option, value in texts)
-    if len(name) <= _LONGEST_PLAIN_NAME and all(_PLAIN_VALUE.fullmatch(v) for _, v in texts):
+    is_plain = all(_PLAIN_VALUE.fullmatch(text) for pair in texts for text in pair)
+    if is_plain and len(name) <= _LONGEST_PLAIN_NAME:
         return name
     words = (re.sub("[^a-z0-9]+", "-", f"{o}-{v[-24:]}".lower()).strip("-") for o, v in texts)
     digest = hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:12]
@@ -67,7 +94,7 @@ def folder_name(point: Point) -> str:
 
 def flag(name: str) -> str:
     """The option of that Python `name`, as the command line spells it."""
-    return name.replace("_", "-")
+    return name if name.startswith(_CHOICE) else name.replace("_", "-")
 
 
 def shown(value: Any) -> str:
@@ -80,12 +107,14 @@ def label(point: Point) -> str:
     return ", ".join(f"{flag(name)}={shown(value)}" for name, value in point.items())
 
 
-def _axis(text: str, case_options: Collection[str]) -> tuple[str, list[Any]]:
+def _axis(text: str, case_options: Collection[str], defined: Tables) -> tuple[str, list[Any]]:
     option, equals, listed = text.partition("=")
     name = option.strip().lstrip("-").lower().replace("-", "_")
     if not equals:
         raise InputError(f"--vary: {text!r} is not OPTION=VALUES, as in sigma=0.01,0.05")
-    if name not in (known := [*case_options, *Settings.model_fields]):
+    if name == "method" or name.startswith(_CHOICE):
+        name = _choice_name(option.strip().lstrip("-"), defined)
+    elif name not in (known := [*case_options, *Settings.model_fields]):
         similar = difflib.get_close_matches(name, known, n=1)
         hint = f"; did you mean {flag(similar[0])}?" if similar else ""
         raise InputError(f"--vary: {option!r} is no option that can be varied{hint}")
@@ -99,19 +128,47 @@ def _axis(text: str, case_options: Collection[str]) -> tuple[str, list[Any]]:
     if name in case_options:
         return name, _distinct(where, texts)
     try:
-        return name, _distinct(where, [_setting(name, value) for value in texts])
+        return name, _distinct(where, [_setting(name, value, defined) for value in texts])
     except OptionError as error:
         raise InputError(f"{where}: {error.cause}") from None
 
 
-def _setting(name: str, text: str) -> Any:
+def _choice_name(option: str, defined: Tables) -> str:
+    method, _, key = option[len(_CHOICE) :].rpartition(".")
+    if not method:
+        raise InputError(f"--vary: {option!r} is neither methods nor method.NAME.KEY")
+    if method not in defined:
+        hint = suggestion(method, defined)
+        raise InputError(f"--vary {option}: needs a study file with a [method.{method}]{hint}")
+    return f"{_CHOICE}{method}.{key.lower()}"
+
+
+def _parsed(text: str) -> Any:
+    """A number or a list, if the `text` is one."""
+    for read in (float, json.loads):
+        with suppress(ValueError, RecursionError):
+            return read(text)
+    return text
+
+
+def _setting(name: str, text: str, defined: Tables) -> Any:
     """In one spelling, so that 0.10 and .1 are the same run."""
     if text == DEFAULT:
         return text
+    if name.startswith(_CHOICE):  # checked with the run's other choices, as they bear on it
+        value = _parsed(text)
+        return (
+            json.dumps(value)
+            if isinstance(value, list)
+            else value
+            if isinstance(value, float)
+            else text
+        )
+    if name == "methods":
+        Settings(methods=text, method=defined)
+        return ",".join(method.removeprefix(OWN) for method in split_methods(text))
     value = Settings(**{name: text}).model_dump(mode="json")[name]
-    if isinstance(value, dict):
-        return shares_text(value)
-    return ",".join(value) if isinstance(value, list) else value
+    return shares_text(value) if isinstance(value, dict) else value
 
 
 def _seeds(text: str) -> list[int]:
