@@ -12,7 +12,7 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.io.formats import CaseLike
 from frp_decomp.io.loading import as_case
 from frp_decomp.log import log_warnings
-from frp_decomp.markets.built_in_methods import band
+from frp_decomp.markets.chosen import band
 from frp_decomp.markets.day_ahead import clear
 from frp_decomp.markets.methods import Method
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement

@@ -42,7 +42,7 @@ class Balance:
         block.overload = pyo.Var(soft, bounds=(0, None))
         rows, everywhere = block.model().rows, np.ones(grid.buses)
         self.balance_rows = [
-            rows.add(self._weighted_injection(everywhere, t) == float(net_load[:, t].sum()))
+            rows.add(self.weighted_injection(everywhere, t) == float(net_load[:, t].sum()))
             for t in self.intervals
         ]
         self.limit_rows: list[tuple[int, int, Any]] = []  # (network row, interval, constraint)
@@ -81,7 +81,7 @@ class Balance:
 
     def monitor_overloads(self, read: Reader = values_of) -> bool:
         """Add the limits that the solution breaks; say whether there were any."""
-        flow = self._flow(read)
+        flow = self.flow(read)
         limits = self._limits.widened(flow, self.monitored)
         if not (limits.broken(flow) & ~self.monitored).any():
             return False
@@ -92,9 +92,17 @@ class Balance:
         """Of the solved model: [element, interval], MW beyond its soft limits."""
         if not self.grid.network.has_soft_limits:
             return np.zeros(self._limits.penalty.shape)
-        return self._limits.overload(self._flow())
+        return self._limits.overload(self.flow())
 
-    def _flow(self, read: Reader = values_of) -> Floats:
+    def paid_overload(self, read: Reader = values_of) -> Floats:
+        """[element, interval], MW: the `overload` variables, which a deployment may raise."""
+        paid = np.zeros(self._limits.penalty.shape)
+        if len(self.block.overload):
+            paid[*np.transpose(list(self.block.overload))] = read(self.block.overload, 1)[0]
+        return np.maximum(paid, 0)
+
+    def flow(self, read: Reader = values_of) -> Floats:
+        """Of the solved model: [network row, interval], MW."""
         grid, output, injection = self.grid, self.output(read), self.injection(read)
         supply = grid.by_bus(output) + grid.injectors.pattern @ injection
         flow = grid.network.factors @ (supply + self.slack(read)) - self._load_flow
@@ -126,7 +134,7 @@ class Balance:
 
     def monitor_full_lines(self, read: Reader) -> bool:
         """Add the limits that the solution reaches; say whether any was new."""
-        flow = self._flow(read)
+        flow = self.flow(read)
         return self.monitor(self._limits.widened(flow, self.monitored).reached(flow))
 
     def load_rows(self, t: int) -> tuple[list[Any], Ints]:
@@ -135,7 +143,8 @@ class Balance:
         constraints = [self.balance_rows[t], *(constraint for _, constraint in limits)]
         return constraints, np.array([0, *(row + 1 for row, _ in limits)])
 
-    def _weighted_injection(self, factors: Floats, t: int) -> Any:
+    def weighted_injection(self, factors: Floats, t: int) -> Any:
+        """The sum of all that the buses inject, but their load, each times its one of `factors`."""
         slacks = pyo.quicksum(
             term
             for n, factor in enumerate(factors.tolist())
@@ -144,13 +153,18 @@ class Balance:
         )
         return self._weighted_output(factors, t) + slacks
 
-    def _add_limit(self, row: int, t: int, least: float, most: float, relief: float) -> None:
+    def row_flow(self, row: int, t: int, relief: float) -> tuple[Any, float]:
+        """(A network row's variables, the load's flow in MW). `relief` is as in `Sides`."""
         network, load_flow = self.grid.network, float(self._load_flow[row, t])
-        flow = self._weighted_injection(network.factors[row], t)
+        flow = self.weighted_injection(network.factors[row], t)
         for j, weight in zip(self.grid.weighed_injectors, network.dc_weights[row], strict=True):
             flow += float(weight) * self.block.injection[int(j), t] if weight else 0
         if relief:
             flow += relief * self.block.overload[int(network.rows[row, 0]), t]
+        return flow, load_flow
+
+    def _add_limit(self, row: int, t: int, least: float, most: float, relief: float) -> None:
+        flow, load_flow = self.row_flow(row, t, relief)
         if pyo.is_constant(flow):  # as on a line beside a tie: nothing moves it, or has a price
             return
         constraint = self.block.model().rows.add((load_flow + least, flow, load_flow + most))

@@ -6,6 +6,7 @@ import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
 from frp_decomp.formulation.balance import Balance
+from frp_decomp.formulation.frp.deployments import Deployments
 from frp_decomp.formulation.matrix import Matrix
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.mip.counts import Counts, Statuses
@@ -18,7 +19,7 @@ class Problem(LazyModel):
     """A unit commitment MIP with its dispatch: a day-ahead market, or the extensive form.
 
     The model's units are the merged ones of `classes`, or single ones. `balances` has one for each
-    scenario, which adds the network rows that a solution breaks.
+    scenario, which adds the network rows that a solution breaks, as do the `deployments`.
     """
 
     def __init__(
@@ -27,7 +28,9 @@ class Problem(LazyModel):
         balances: Sequence[Balance],
         settings: Settings,
         classes: UnitClasses,
+        deployments: Deployments | None = None,
     ) -> None:
+        self._lazy: list[Balance | Deployments] = [*balances, *filter(None, [deployments])]
         self.model, self.balances, self.solver = model, balances, make_solver(settings)
         self.matrix = matrix = Matrix(model)
         self.lp, units = matrix.lp, len(classes.size)
@@ -40,6 +43,6 @@ class Problem(LazyModel):
     def add_broken_rows(self, values: Floats) -> bool:
         """Add the network rows that `values` [column] overload; say whether there were any."""
         read = self.matrix.reader(values)
-        overloaded = [balance for balance in self.balances if balance.monitor_overloads(read)]
+        overloaded = [rows for rows in self._lazy if rows.monitor_overloads(read)]
         self.matrix.send_rows()
         return bool(overloaded)

@@ -67,12 +67,24 @@ class FlowLimits:
 
     def widened(self, flow: Floats, watched: Bools) -> Self:
         """The limits, with the overloads that a model with the `watched` rows has paid for."""
-        if not (overload := self.overload(flow, watched)).any():
+        return self.paid_for(self.overload(flow, watched))
+
+    def paid_for(self, overload: Floats) -> Self:
+        """The limits, with that `overload` [element, interval]."""
+        if not overload.any():
             return self
-        element, wider = self._network.rows[:, 0], copy.copy(self)
-        by_row = overload[element] * (element[:, None] >= 0)
-        wider._lower, wider._upper = self._lower - by_row, self._upper + by_row
+        element = self._network.rows[:, 0]
+        return self.wider_by(overload[element] * (element[:, None] >= 0))
+
+    def wider_by(self, margin: Floats) -> Self:
+        """The limits, moved outwards by a `margin` that fits [row, interval], MW."""
+        wider = copy.copy(self)
+        wider._lower, wider._upper = self._lower - margin, self._upper + margin
         return wider
+
+    def room(self, flow: Floats) -> Floats:
+        """[(down, up), row, interval], MW by which the flow may move."""
+        return np.maximum([flow - self._lower, self._upper - flow], 0)
 
     def _is_soft(self, row: Ints, interval: Ints) -> Bools:
         element = self._network.rows[row, 0]

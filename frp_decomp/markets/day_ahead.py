@@ -11,8 +11,9 @@ from frp_decomp._arrays import Bools, Floats
 from frp_decomp.errors import InputError, SolverError
 from frp_decomp.formulation.commitment import add_commitment
 from frp_decomp.formulation.dispatch_block import add_dispatch
+from frp_decomp.formulation.frp.products import Bought, RampingProducts
+from frp_decomp.formulation.frp.terms import Terms
 from frp_decomp.formulation.problem import Problem
-from frp_decomp.formulation.ramping import RampingProducts
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.markets.constraints import add_constraints
@@ -88,6 +89,8 @@ def clearing(
             if relaxed.is_on is None or (relaxed.bound, relaxed.cost) == before:
                 break
             market.balance.monitor(merged.balance.monitored)
+            if market.deployments and merged.deployments:
+                market.deployments.monitor(merged.deployments.monitored)
             standing.take(market.problem, market.dispatch(relaxed.is_on)._replace(bound=-math.inf))
             report(standing.bound, standing.cost)
             if time.monotonic() >= deadline or not math.isfinite(standing.cost):
@@ -133,14 +136,17 @@ class _Market:
         self.products = None
         if requirements:
             required = np.array([requirements.up, requirements.down])
-            self.products = RampingProducts(self.scenario, required)
-            cost.append(self.products.penalty())
+            self.products = RampingProducts(
+                self.scenario, conditions, required, purchase.terms or Terms()
+            )
+            cost.append(self.products.cost())
+        self.deployments = self.products.deployments if self.products else None
         self.own_rows: list[Any] = []
         self.own_scale = np.ones(0)
         if own := purchase.constraints:
             self.own_rows, self.own_scale = add_constraints(own, self.balance, classes)
         model.objective = pyo.Objective(expr=pyo.quicksum(cost))
-        self.problem = Problem(model, [self.balance], settings, classes)
+        self.problem = Problem(model, [self.balance], settings, classes, self.deployments)
         if fixing := purchase.fixing:
             self.problem.counts.restrict((classes.share(fixing[0]), classes.share(fixing[1])))
 
@@ -170,8 +176,10 @@ class _Market:
         reserve = self.scenario.reserves.awards() * is_on
         required, shortfall = np.zeros((2, 2, grid.hours))
         awards = np.zeros((2, grid.fleet.size + grid.stores.size, grid.hours))
-        if products := self.products:
-            required, awards, shortfall = products.required, products.awards(), products.shortfall()
+        bought = Bought(awards, shortfall, np.zeros((2, grid.hours)), None, None, {})
+        if self.products:
+            required, bought = self.products.required, self.products.bought()
+        awards, shortfall = bought.awards, bought.shortfall
         market = DayAheadResult(
             cost=outcome.objective,
             gap=max(relative_gap(bound, outcome.objective), 0.0),
@@ -197,5 +205,10 @@ class _Market:
             price_sensitive_load=injection[injectors.loads],
             _line_price=prices.line,
             _network_rows=grid.network.rows,
+            frp_undeliverable=bought.undeliverable,
+            zone_frp_requirement=bought.zone_requirement,
+            zone_frp_shortfall=bought.zone_shortfall,
+            _bus_frp_price=prices.bus_frp,
+            _frp_terms=bought.terms or None,
         )
         return Clearing(market, prices.own / self.own_scale)

@@ -9,12 +9,13 @@ import pyomo
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError, SolverError
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.markets.built_in_methods import BuiltInMethod
+from frp_decomp.markets.chosen import chosen_purchase
 from frp_decomp.markets.constraints import OwnModel
 from frp_decomp.markets.context import MethodContext
 from frp_decomp.markets.day_ahead import Clearing, NoSchedule, clearing
 from frp_decomp.markets.methods import Method, Plan
 from frp_decomp.markets.purchase import Purchase, checked_fixing, checked_requirements
+from frp_decomp.method_names import choices_of
 from frp_decomp.mip.solver import Report
 from frp_decomp.uncertainty.profile import day_ahead_conditions
 
@@ -54,10 +55,14 @@ def clear_method(
 ) -> Clearing:
     """The market of `method` in `context`, with its bounds told to `report`.
 
-    A user's method has planned before, and `own` is its purchase. A built-in one plans here.
+    A user's method has planned before, and `own` is its purchase. One of choices plans here.
     """
     case, settings = context.case, context.settings
-    purchase = own or purchase_of(BuiltInMethod(method, report), context, case)
+    purchase = own
+    if purchase is None:
+        choices = choices_of(method, settings.method)
+        assert choices is not None
+        purchase = chosen_purchase(choices, context, report)
     conditions = day_ahead_conditions(case, settings)
     try:
         return clearing(Grid(case.system), conditions, purchase, settings, report)

@@ -8,8 +8,8 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.errors import SolverError
 from frp_decomp.formulation.dispatch_block import DispatchBlock
+from frp_decomp.formulation.frp.products import RampingProducts
 from frp_decomp.formulation.problem import Problem
-from frp_decomp.formulation.ramping import RampingProducts
 from frp_decomp.grid.preferences import Preferences
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.ties.margins import AT_BOUND, Margins
@@ -26,6 +26,7 @@ class Prices(NamedTuple):
     frp: Floats  # [direction]
     reserve: Floats  # [reserve]
     own: Floats  # [row], of a user's constraints; all from one optimal dual solution
+    bus_frp: Floats | None  # [direction, bus]; None where it is the same everywhere
 
 
 class Pricing:
@@ -62,23 +63,33 @@ class Pricing:
             values = _found(problem.complete()).values
         lmp, line = np.zeros((grid.buses, grid.hours)), np.zeros((grid.network.size, grid.hours))
         load, frp = np.maximum(self._balance.net_load, 0), np.zeros((2, grid.hours))
-        rows, shifts = [], []
+        rows, shifts, location, bus_frp = [], [], self._frp and self._frp.location, None
         with Margins(Optimum(self._highs)) as margins:
             own_duals = margins.duals[0][self._matrix.rows(own_rows)]
             for h in range(grid.hours):
                 constraints, own = self._balance.load_rows(h)
                 factors = grid.site_factors[own, : grid.buses]
+                if location:
+                    more, of_more = location.load_rows(h)
+                    constraints, factors = constraints + more, np.vstack([factors, of_more])
                 rows.append(self._matrix.rows(constraints))
                 shifts.append(factors @ load[:, h])
                 lmp[:, h], duals = margins.costs(rows[-1], factors, grid.balance_penalty[h], own)
-                line[own[1:] - 1, h] = duals[1:]
+                line[own[1:] - 1, h] = duals[1 : len(own)]
             # With a little more demand, these prices pay for what a unit gives up at its LMP.
             shed = self._columns(self._balance.block.shed)
             with margins.beyond(np.hstack(rows), np.hstack(shifts), shed, load.ravel()) as beyond:
                 if self._frp:
                     frp = self._savings(beyond, self._frp.rows)
+                if self._frp and location:
+                    bus_frp = np.zeros((2, grid.buses, grid.hours))
+                    for (d, h), row in zip(np.ndindex(frp.shape), self._frp.rows, strict=True):
+                        more, factors = location.award_rows(d, h)
+                        less = -np.vstack([np.ones(grid.buses), factors])
+                        at = self._matrix.rows([row, *more])
+                        bus_frp[d, :, h] = -beyond.costs(at, less, np.inf)[0]
                 reserve = self._savings(beyond, self._scenario.reserves.requirements)
-        return Prices(lmp, line, frp, reserve * (grid.reserves.amount > 0), own_duals)
+        return Prices(lmp, line, frp, reserve * (grid.reserves.amount > 0), own_duals, bus_frp)
 
     def _savings(self, margins: Margins, requirements: list[Any]) -> Floats:
         """[product, hour]: what one MW less of each requirement saves."""
@@ -113,7 +124,7 @@ class Pricing:
             (block.reserve_shortfall, preferences.reserve_shortfall),
         ]
         if self._frp:
-            weights.append((block.shortfall, preferences.frp_shortfall))
+            weights.append((self._frp.shortfall.first, preferences.frp_shortfall))
         return [(self._columns(variable), own) for variable, own in weights]
 
     def _rates(self, values: Floats) -> tuple[Floats, Bools]:

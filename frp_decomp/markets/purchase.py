@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
+from frp_decomp.formulation.frp.terms import Terms
 from frp_decomp.markets.requirements import Requirements
 
 # The variables that a user's constraints may hold. The names are public, and stored.
@@ -52,6 +53,7 @@ class Purchase:
     must_run: Bools | None = None  # [unit, hour], (56)
     may_run: Bools | None = None  # [unit, hour]; only with `must_run`
     constraints: Constraints | None = None  # only with `must_run`
+    terms: Terms | None = None  # of the requirements; a user's own code has the default ones
 
     @property
     def fixing(self) -> tuple[Bools, Bools] | None:

@@ -1,4 +1,4 @@
-"""Flexible ramping awards in the day-ahead market, (50)-(55). Direction 0 is up, 1 is down."""
+"""The awards that each unit can hold, (50)-(53). They are free in sign."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,71 +7,49 @@ import numpy as np
 import pyomo.core as pyo
 
 from frp_decomp._arrays import Floats
-from frp_decomp.formulation.commitment import values_of
 from frp_decomp.formulation.dispatch_block import DispatchBlock
 
 
-class RampingProducts:
-    """The flexible ramping products of a day-ahead market: awards against a requirement.
+class AwardLimits:
+    """The largest award of each unit in an hourly `scenario`: thermal ones, then storage.
 
-    It gives the hourly block `award[direction, unit, hour]`, free in sign, and `shortfall`, in MW.
-    The units are the thermal ones, then storage.
+    `largest[direction][unit, hour]` is an expression, MW. The smallest award is minus the other
+    direction's largest.
     """
 
-    def __init__(self, scenario: DispatchBlock, required: Floats) -> None:
+    def __init__(self, scenario: DispatchBlock) -> None:
         block, grid, self._scenario = scenario.balance.block, scenario.balance.grid, scenario
-        self.block, self.grid, self.required = block, grid, required  # [direction, hour], MW
-        rows, hours = block.model().rows, range(grid.hours)
-        units = range(grid.fleet.size + grid.stores.size)
-        self._cells = [(g, h) for g in units for h in hours]
+        self.block, self.grid, rows = block, grid, block.model().rows
+        self.bus = np.append(grid.fleet.bus, grid.stores.bus).astype(int)  # [unit]
+        self._cells = [(g, h) for g in range(len(self.bus)) for h in range(grid.hours)]
         self._ups, self._downs = (step.tolist() for step in grid.fleet.ramp_steps(1))
         block.award = pyo.Var(pyo.Any, dense=False)
-        block.shortfall = pyo.Var(range(2), hours, bounds=(0, None))
         # Or a unit that ramps down could hold more than its ramp, against a negative award.
         for held, steps in zip(scenario.reserves.held, (self._ups, self._downs), strict=True):
             for (g, h), reserves in held.items():
                 if steps[g] < grid.fleet.widest_span[g]:
                     rows.add(sum(reserves) <= steps[g] * block.model().is_on[g, h])
-        awards: dict[tuple[int, int], list[Any]] = {key: [] for key in block.shortfall}
+        self.largest: list[dict[tuple[int, int], Any]] = [{}, {}]
         for g, h in self._cells:
             for direction, limits in enumerate(self._largest_awards(g, h, lambda v: v)):
-                if len(limits) == 1:  # more award never costs more, so it can stand at its limit
-                    awards[direction, h] += limits
+                if len(limits) == 1:
+                    self.largest[direction][g, h] = limits[0]
                     continue
-                awards[direction, h].append(award := block.award[direction, g, h])
+                self.largest[direction][g, h] = award = block.award[direction, g, h]
                 for limit in limits:
                     rows.add(award <= limit)
-        # (54)-(55): Σ awards + shortfall ≥ required.
-        self.rows = [
-            rows.add(pyo.quicksum(awards[key]) + short >= float(required[key]))
-            for key, short in block.shortfall.items()
-        ]
 
-    def penalty(self) -> Any:
-        """The cost of all shortfalls, $."""
-        penalty = self.grid.frp_penalty.tolist()
-        return pyo.quicksum(penalty[h] * short for (_, h), short in self.block.shortfall.items())
+    def total(self, direction: int, units: list[int], h: int) -> Any:
+        """The sum of the largest awards of those `units`."""
+        return pyo.quicksum(self.largest[direction][g, h] for g in units)
 
-    def shortfall(self) -> Floats:
-        """Of the solved model: [direction, hour], MW."""
-        return np.maximum(values_of(self.block.shortfall, 2), 0)
-
-    def awards(self) -> Floats:
-        """Of the solved model: [direction, unit, hour], MW.
-
-        Where ramp is plentiful its price is 0 and the solver's awards are arbitrary. So each unit
-        gets the award nearest 0, and what is still required in proportion to its room. Where the
-        price is positive that is all its room, as in the solver's solution.
-        """
+    def ranges(self) -> tuple[Floats, Floats]:
+        """Of the solved model: the (smallest, largest) awards, [direction, unit, hour] in MW."""
         limits = [self._largest_awards(g, h, lambda v: v.value or 0.0) for g, h in self._cells]
         largest = np.array([[min(up), min(down)] for up, down in limits]).T.reshape(
             2, -1, self.grid.hours
         )
-        smallest = -largest[::-1]
-        base = np.minimum(np.maximum(smallest, 0), largest)
-        room = largest - base
-        share = (self.required - base.sum(axis=1)) / np.maximum(room.sum(axis=1), 1e-9)
-        return base + np.clip(share, 0, 1)[:, None] * room
+        return np.minimum(-largest[::-1], largest), largest
 
     def _largest_awards(
         self, g: int, h: int, read: Callable[[Any], Any]
@@ -106,3 +84,14 @@ class RampingProducts:
             fall = self._downs[g] * stays_on + (low + stop_room) * stops
             downs.append(fall - next_low * starts - down)
         return ups, downs
+
+
+def spread(total: Floats, start: Floats, end: Floats) -> Floats:
+    """Awards [direction, unit, hour] that add up to `total` [direction, hour], if they can.
+
+    Each goes the same share of its way from `start` to `end`.
+    """
+    room = end - start
+    whole = room.sum(axis=1)
+    share = (total - start.sum(axis=1)) / np.where(np.abs(whole) > 1e-9, whole, 1e-9)
+    return start + np.clip(share, 0, 1)[:, None] * room

@@ -1,0 +1,177 @@
+"""From a method's choices to what it asks of the day-ahead market."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from frp_decomp._arrays import Floats
+from frp_decomp.case.records import Case
+from frp_decomp.formulation.frp.terms import (
+    SIGN,
+    DemandCurve,
+    Terms,
+    ZoneNeeds,
+    following_hours,
+    load_weights,
+)
+from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.zones import membership
+from frp_decomp.markets import needs as counting
+from frp_decomp.markets.context import MethodContext
+from frp_decomp.markets.curves import expected_curve, given_curve
+from frp_decomp.markets.day_ahead import clear
+from frp_decomp.markets.outcomes import DayAheadResult
+from frp_decomp.markets.purchase import Purchase, checked_fixing
+from frp_decomp.markets.requirements import (
+    Requirements,
+    from_confidence_band,
+    from_served_net_load,
+    less_shortfall,
+)
+from frp_decomp.method_choices import Choices
+from frp_decomp.mip.solver import Report
+from frp_decomp.settings import Settings
+from frp_decomp.uncertainty.profile import day_ahead_conditions, hourly_mean, mean_profile
+from frp_decomp.uncertainty.sample import Sample
+
+
+def chosen_purchase(choices: Choices, context: MethodContext, report: Report) -> Purchase:
+    """What those `choices` buy in the `context`. `report` hears of any trial market."""
+    is_on = None if choices.commitment == "free" else context.suc.commitment
+    may_run = is_on if choices.commitment == "fixed" else None
+    fixing = checked_fixing(is_on, may_run, context.case, strict=True)
+    if choices.requirement == "none":
+        return Purchase(None, *fixing)
+    requirements, terms = _Sizing(choices, context, report).demand()
+    return Purchase(requirements, *fixing, terms=terms)
+
+
+def band(case: Case, scenarios: Sample, settings: Settings, level: float) -> Requirements:
+    """From the bid of `case` and `settings` to the band of the `scenarios` at `level` percent."""
+    demand = scenarios.system_net_load_of(day_ahead_conditions(case, settings))
+    mean = scenarios.system_net_load_of(mean_profile(case, settings))
+    return from_confidence_band(demand, mean, scenarios.system_deviation(), level)
+
+
+class _Sized(NamedTuple):
+    """The first group is the system, and any others are its zones."""
+
+    required: Floats  # [direction, group, hour], MW
+    needs: Floats  # [direction, group, hour, scenario, interval], MW
+    weight: Floats  # fits `needs`: the MWh that each MW of a need is expected to stand for
+
+
+class _Sizing:
+    """The requirement, curve and deployments of one method that buys FRP."""
+
+    def __init__(self, choices: Choices, context: MethodContext, report: Report) -> None:
+        self._choices, self._context, self._report = choices, context, report
+        self._grid = grid = Grid(context.case.system)
+        self._conditions = day_ahead_conditions(context.case, context.settings)
+        zones = [membership(grid.system)] * (choices.location == "zonal")
+        self._groups = np.vstack([np.ones(grid.buses), *zones])
+        is_served = choices.requirement in ("suc", "capped", "served")
+        self._net_load = counting.NetLoad(
+            grid, context.scenarios, context.suc if is_served else None
+        )
+        self._totals = self._net_load.totals(self._groups)
+        self._schedule = counting.bus_net_load(grid, self._conditions)
+        if choices.requirement == "served" or (is_served and choices.location == "nodal"):
+            trial = self._trial(None)
+            self._schedule = counting.scheduled_net_load(grid, self._conditions, trial)
+        elif is_served:  # its deployments only judge the market, which is worth no trial
+            self._schedule = hourly_mean(self._net_load.mean(), grid.hours)
+        self._needs = counting.next_hours_needs(self._totals, self._groups @ self._schedule)
+        self._weight = context.scenarios.probability[:, None] / self._needs.shape[-1]
+
+    def demand(self) -> tuple[Requirements, Terms]:
+        choices, grid = self._choices, self._grid
+        sized = {
+            "suc": self._steepest_steps,
+            "capped": self._capped,
+            "band": self._band,
+            "given": self._given,
+            "served": self._largest_needs,
+            "quantile": self._quantile,
+        }[choices.requirement]()
+        curve, deployment, zones = self._curve(sized).capped(choices.cap), None, None
+        if choices.requirement != "given":
+            load, needs = self._conditions[: grid.buses], self._needs[:, 0]
+            deployment = counting.deployment_of(self._net_load, needs, self._schedule, load)
+        if choices.location == "zonal":
+            of_zones = DemandCurve(curve.width[:, 1:], curve.price[:, 1:])
+            zones = ZoneNeeds(sized.required[:, 1:], of_zones)
+        of_system = DemandCurve(curve.width[:, 0], curve.price[:, 0])
+        terms = Terms(of_system, deployment, choices.location == "nodal", zones, self._schedule)
+        return Requirements(*sized.required[:, 0]), terms
+
+    def _curve(self, sized: _Sized) -> DemandCurve:
+        grid, curve = self._grid, self._choices.curve
+        if not isinstance(curve, str):
+            return given_curve(sized.required, curve)
+        if curve == "flat":
+            return DemandCurve.flat(sized.required, grid.frp_penalty)
+        penalty = grid.balance_penalty[following_hours(grid.hours)]
+        found = expected_curve(sized.required, sized.needs, penalty[:, None, None] * sized.weight)
+        # At the full penalty the market would shed load, which saves fuel, in order to hold FRP.
+        top = np.maximum(
+            grid.balance_penalty - grid.dearest_ordinary_price, grid.balance_penalty / 2
+        )
+        return DemandCurve(found.width, np.minimum(found.price, top[:, None]))
+
+    def _trial(self, requirements: Requirements | None) -> DayAheadResult:
+        """The market under the stochastic pass's commitment."""
+        context, is_on = self._context, self._context.suc.commitment
+        purchase = Purchase(requirements, is_on, may_run=is_on)
+        trial = clear(self._grid, self._conditions, purchase, context.settings, self._report)
+        self._report(-math.inf, math.inf)  # its bounds do not hold for the market that follows
+        return trial
+
+    def _with_needs(self, required: Floats) -> _Sized:
+        return _Sized(required, self._needs, self._weight)
+
+    def _largest_needs(self) -> _Sized:
+        return self._with_needs(self._needs.max(axis=(3, 4)))
+
+    def _quantile(self) -> _Sized:
+        share = 0.5 + self._choices.level / 200
+        return self._with_needs(counting.upper_quantile(self._needs, self._weight, share))
+
+    def _steepest_steps(self) -> _Sized:
+        """A step that is K·Δ as a rate falls short for one interval, by a Kth of what it lacks."""
+        hours, per_hour = self._grid.hours, self._needs.shape[-1]
+        served = np.hstack([self._context.suc.served_net_load[:, None], self._totals[:, 1:]])
+        required = [_array(from_served_net_load(own, hours)) for own in served.swapaxes(0, 1)]
+        steps = np.round(per_hour * np.diff(served, append=served[..., -1:]), 9)
+        steps = steps.reshape(*served.shape[:2], hours, per_hour).transpose(1, 2, 0, 3)
+        weight = np.tile(self._weight / per_hour, (hours, 1, per_hour))
+        weight[-1, :, -1] = 0  # the day's last interval has no step
+        return _Sized(np.stack(required, axis=1), SIGN[:, None, None, None, None] * steps, weight)
+
+    def _capped(self) -> _Sized:
+        full = from_served_net_load(self._context.suc.served_net_load, self._grid.hours)
+        kept = less_shortfall(full, self._trial(full).frp_shortfall)
+        return self._with_needs(_array(kept)[:, None])
+
+    def _band(self) -> _Sized:
+        """A zone's deviation is that of the scenarios, wherever they come from."""
+        context, level = self._context, self._choices.level
+        case, settings, weight = context.case, context.settings, context.scenarios.probability
+        bands = [band(case, context.scenarios, settings, level)]
+        mean = counting.bus_net_load(self._grid, mean_profile(case, settings))
+        for zone, own in zip(self._groups[1:], self._totals.swapaxes(0, 1)[1:], strict=True):
+            deviation = np.sqrt(weight @ (own - weight @ own) ** 2)
+            bands.append(from_confidence_band(zone @ self._schedule, zone @ mean, deviation, level))
+        return self._with_needs(np.stack([_array(own) for own in bands], axis=1))
+
+    def _given(self) -> _Sized:
+        """A zone has the share of its load."""
+        given, load = self._context.case.given_frp, self._conditions[: self._grid.buses]
+        assert given is not None
+        weights = self._groups @ load_weights(load)
+        return self._with_needs(given[:, None] * (weights / weights[0]))
+
+
+def _array(requirements: Requirements) -> Floats:
+    return np.array([requirements.up, requirements.down])
