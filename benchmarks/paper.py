@@ -25,7 +25,8 @@ PUBLISHED = {
     "damc-wo": (27_962_586.92, 766.71),
 }
 _REPORT_CHARTS = {"fig1": "real-time-lmp", "fig2": "commitment"}
-_OPTIONS = [name for name in Settings.model_fields if name not in ("scenarios", "scenario_file")]
+_NO_FLAGS = ("scenarios", "scenario_file", "method")
+_OPTIONS = [name for name in Settings.model_fields if name not in _NO_FLAGS]
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 

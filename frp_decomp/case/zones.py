@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import cast
 
 from frp_decomp.case.records import Case
 from frp_decomp.phrases import some
@@ -17,7 +18,8 @@ def zones_of(labels: Iterable[str]) -> tuple[str, ...] | None:
 def zone_name(label: object) -> str | None:
     """Of a `label` that is text or a whole number; None for any other."""
     if isinstance(label, numbers.Real) and not isinstance(label, bool):
-        return str(int(float(label))) if abs(label) < 1e15 and float(label).is_integer() else None
+        number = cast(float, label)  # NumPy's too, and an int beyond any float
+        return str(int(number)) if abs(number) < 1e15 and number == int(number) else None
     return (label.strip() or None) if isinstance(label, str) and label.isprintable() else None
 
 

@@ -19,10 +19,10 @@ _METHODS = {
     **METHOD_DESCRIPTIONS,
     ALL: "Those above, with damc-95 for damc-P",
     **{name: table["description"] for name, table in DESIGNS.items()},
-    WITH_DESIGNS: "All of the above",
+    WITH_DESIGNS: "All of the above. A study file defines more, each as [method.NAME]",
 }
 _LISTED = {
-    "methods": ("Methods for --methods, beside a study file's [method.NAME]", _METHODS),
+    "methods": ("Methods for --methods", _METHODS),
     "ignore": ("Kinds for --ignore", IGNORABLE_KINDS),
 }
 

@@ -35,7 +35,7 @@ def fitted_errors(
 
     `level` is in percent, two-sided. `groups` is [group, bus], 1 where the bus is in the group.
     """
-    past = _of_groups(case, settings, np.asarray(groups) > 0)
+    past = _of_groups(case, settings, np.asarray(groups, dtype=bool))
     terms = past.fits[level] if level in past.fits else coefficients(past, level)
     today = study_day_features(case, settings, past)
     bound = np.empty((2, len(past.groups), case.hours))

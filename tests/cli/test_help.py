@@ -12,7 +12,7 @@ import frp_decomp as frp
 from frp_decomp.cli.choices import IGNORABLE_KINDS, completer
 from frp_decomp.cli.commands import app
 from frp_decomp.io.ucjl.reader import IGNORABLE
-from frp_decomp.method_names import METHOD_DESCRIPTIONS
+from frp_decomp.method_names import DESIGNS, METHOD_DESCRIPTIONS
 from tests.command import frp_decomp
 
 COMMANDS = list(typer.main.get_command(app).commands)
@@ -41,7 +41,12 @@ def test_the_program_has_help_and_a_version(shown):
 
 def test_help_lists_the_methods_and_the_kinds_where_they_apply(shown):
     _, methods, kinds = re.split("Methods for --methods:|Kinds for --ignore:", shown("run", "-h"))
-    assert re.findall(r"^  (\S+)", methods, re.MULTILINE) == list(METHOD_DESCRIPTIONS)
+    assert re.findall(r"^  (\S+)", methods, re.MULTILINE) == [
+        *METHOD_DESCRIPTIONS,
+        "all",
+        *DESIGNS,
+        "designs",
+    ]
     assert re.findall(r"^  (\S+)", kinds, re.MULTILINE) == list(IGNORABLE) == list(IGNORABLE_KINDS)
     for description in METHOD_DESCRIPTIONS.values():
         assert "".join(description.split()) in "".join(methods.split())
@@ -54,7 +59,9 @@ def test_help_waits_for_no_numerical_library():
     assert imported & {"typer", "numpy", "mpi4py", "pyomo"} == {"typer"}
 
 
-@pytest.mark.parametrize("option", ["methods", "suc", "errors", "profile"])
+@pytest.mark.parametrize(
+    "option", ["methods", "suc", "errors", "profile", "risk", "pricing", "kink"]
+)
 def test_only_valid_values_are_offered(option):
     offered = completer(option)("")
     assert len(offered) > 1
@@ -74,7 +81,7 @@ def test_bash_completes_once_that_is_installed(tmp_path):
         function=$(complete -p frp-decomp | sed 's/.*-F \([^ ]*\).*/\1/')
         tab() { COMP_WORDS=(frp-decomp "$@") COMP_CWORD=$#; $function frp-decomp; echo ${COMPREPLY[*]}; }
         tab --version sw
-        tab run ieee14 --qu
+        tab run ieee14 --quie
         tab run ieee14 --seed 1 --seed 2 --methods damc-wo,damc-n
         tab check ieee14 --ignore re
         tab run ieee14 --suc ''
@@ -89,7 +96,7 @@ def test_bash_completes_once_that_is_installed(tmp_path):
         "kept",
         "sweep",
         "--quiet",
-        "damc-wo,damc-nf",
+        "damc-wo,damc-nf damc-wo,damc-nodal",
         "reserves renewables",
         "ph cuts ef",
         "",  # so bash offers files

@@ -231,6 +231,7 @@ def test_the_frames_show_the_case(case):
         **{"min_uptime": 1, "min_downtime": 1, "initial_status": 24, "initial_power": 50},
         **{"startup_cost": 0, "shutdown_cost": 0, "status": None, "reserves": []},
         "cost_curve": [(20, 500), (60, 1300), (100, 2500)],
+        "quick_start": None,
     }
     assert case.lines.limit.to_dict() == {"l1": 50, "l2": math.inf, "l3": math.inf}
     assert case.loads.to_dict("list") == LOADS and case.loads.index.tolist() == [1, 2]

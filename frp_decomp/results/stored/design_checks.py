@@ -39,6 +39,7 @@ def design_warnings(case: Case, settings: Settings) -> Iterator[str]:
         if name not in settings.methods:
             yield f"[method.{name}] has no effect: {name} is not among the methods"
     yield from _of_risk(settings)
+    yield from _of_penalties(case.system, settings)
     if settings.quick_start and not _has_quick_unit(case.system):
         yield (
             "--quick-start has no effect: no unit is marked as quick, or is unmarked and has "
@@ -86,6 +87,20 @@ def _of_risk(settings: Settings) -> Iterator[str]:
     may_run = has_stochastic_pass(settings) or own_among(settings.methods, settings.method)
     if settings.risk != "mean" and not may_run:
         yield "--risk has no effect: none of the methods reads the stochastic pass"
+
+
+def _of_penalties(system: System, settings: Settings) -> Iterator[str]:
+    curves = [c.curve for c in _chosen(settings).values() if c.requirement != "none"]
+    is_read = "flat" in curves or own_among(settings.methods, settings.method)
+    if settings.frp_penalty is not None and not is_read:
+        yield "--frp-penalty has no effect: none of the methods buys FRP on a flat curve"
+    penalties = [*system.balance_penalties, *system.frp_penalties]
+    penalties += [reserve.penalty for reserve in system.reserves]
+    penalties += [curve[0][1] for curve in curves if not isinstance(curve, str)]
+    is_shifted = any(line.phase_shift for line in system.lines)
+    may_overload = system.soft_lines or system.interfaces or is_shifted
+    if (settings.price_cap or 0) >= max(penalties) and not may_overload:
+        yield f"--price-cap has no effect: the highest penalty is {max(penalties):g} $/MWh"
 
 
 def _has_quick_unit(system: System) -> bool:
