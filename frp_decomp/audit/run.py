@@ -9,7 +9,7 @@ from frp_decomp.audit.ledger import Ledger
 from frp_decomp.audit.markets.day_ahead import audit_market
 from frp_decomp.audit.markets.flows import audit_flows, has_flows
 from frp_decomp.audit.markets.real_time import audit_real_time
-from frp_decomp.audit.reading.inputs import AFTER_SUC, check_inputs, read_inputs
+from frp_decomp.audit.reading.inputs import check_inputs, read_inputs
 from frp_decomp.audit.report import AuditReport
 from frp_decomp.audit.results.statistics import check_statistics
 from frp_decomp.audit.results.summary import check_summaries
@@ -48,7 +48,8 @@ def audit_run(folder: str | os.PathLike[str]) -> AuditReport:
     ledger = Ledger(names | {"method": methods, "direction": ["up", "down"]})
     check_inputs(inputs, ledger)
 
-    has_suc = any(m in AFTER_SUC for m in methods) or (inputs.folder / "suc.json").exists()
+    is_read = any(choices.reads_pass for choices in inputs.choices.values())
+    has_suc = is_read or (inputs.folder / "suc.json").exists()
     suc = audit_suc(inputs, ledger) if has_suc else None
     markets = {method: audit_market(inputs, method, suc, ledger) for method in methods}
     outcomes = {m: audit_real_time(inputs, m, market, ledger) for m, market in markets.items()}

@@ -44,7 +44,7 @@ def _steps(required: float, needs: Floats, loss: Floats) -> tuple[Floats, Floats
         places = (worth > levels[:, None] * (1 + 1e-9)).sum(axis=1)
         last = len(ends) - 2 if len(worth) < len(ends) - 1 else places[-1]
         ends = np.append(ends[np.unique(np.append(places[:-1], last))], required)
-    expected = np.maximum(needs - ends[:, None], 0) @ loss
-    first = loss[needs >= ends[0]].sum()
-    prices = np.append(first, -np.diff(expected) / np.diff(ends))
-    return np.append(max(ends[0], 0.0), np.diff(ends)), np.minimum.accumulate(np.maximum(prices, 0))
+    widths = np.diff(ends)
+    used = np.clip((needs - ends[:-1, None]) / widths[:, None], 0, 1)  # [step, need]
+    prices = np.minimum.accumulate(np.append(loss.sum(), used @ loss))  # against rounding
+    return np.append(max(ends[0], 0.0), widths), prices

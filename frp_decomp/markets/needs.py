@@ -93,7 +93,7 @@ def deployment_of(net_load: NetLoad, needs: Floats, schedule: Floats, load: Floa
     """
     hours, per_hour = needs.shape[1], needs.shape[3]
     weight = np.broadcast_to(net_load.probability[:, None] / per_hour, needs.shape)
-    in_tail = needs >= upper_quantile(needs, weight, 1 - _TAIL)[..., None, None]
+    in_tail = needs >= upper_quantile(needs, weight, 1 - _TAIL)[..., None, None] - _NO_SPREAD
     tail = weight * in_tail / (weight * in_tail).sum(axis=(2, 3), keepdims=True)
     means = np.zeros((3, *schedule.shape))  # of the tail in each direction, and of all
     for days, block in net_load.blocks():

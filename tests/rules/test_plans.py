@@ -11,8 +11,7 @@ import pandas as pd
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.markets.built_in_methods import BuiltInMethod
-from frp_decomp.method_names import METHOD_DESCRIPTIONS
+from frp_decomp.method_names import METHOD_DESCRIPTIONS, choices_of
 from frp_decomp.workflow import job
 from tests.rules.studies import (
     HOURS,
@@ -259,7 +258,7 @@ def test_other_mistakes_in_making_a_method():
     with pytest.raises(frp.InputError, match="give a Method to run_study"):
         frp.Settings(methods=[buying(1)])
     with pytest.raises(frp.InputError, match="'damc-x' is none of"):
-        BuiltInMethod("damc-x")
+        frp.Settings(methods="damc-x")
 
 
 def test_all_stands_beside_a_rule_and_replaced_methods_get_a_warning():
@@ -271,7 +270,7 @@ def test_all_stands_beside_a_rule_and_replaced_methods_get_a_warning():
 
 def test_every_described_method_exists_and_the_settings_stay_light():
     for name, description in METHOD_DESCRIPTIONS.items():
-        method = BuiltInMethod(name.replace("P", "80"))
+        method = choices_of(name.replace("P", "80"), None)
         assert method.description == description.replace("P%", "80%")
     code = "import sys, frp_decomp.settings; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], timeout=60).returncode == 0

@@ -10,10 +10,10 @@ from frp_decomp.audit.markets import storage as storage_market
 from frp_decomp.audit.markets.constraints import Constrained
 from frp_decomp.audit.markets.next_megawatt import check_next_megawatt
 from frp_decomp.audit.markets.prices import check_bus_prices, check_dc_prices, check_unit_prices
-from frp_decomp.audit.markets.requirements import check_capped, from_band
+from frp_decomp.audit.markets.requirements import check_demand
 from frp_decomp.audit.markets.reserves import ReserveMarket, audit_reserve_market
 from frp_decomp.audit.reading.forecast import day_ahead_conditions
-from frp_decomp.audit.reading.inputs import GIVEN, WITHOUT_FRP, Inputs, band_level
+from frp_decomp.audit.reading.inputs import Inputs
 from frp_decomp.audit.reading.plan import Plan, read_plan
 from frp_decomp.audit.schedules.commitment import check_commitment
 from frp_decomp.audit.schedules.dispatch import audit_dispatch
@@ -47,12 +47,13 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     frp = product.read_frp(archive, case)
 
     check_commitment(case, day.commitment, ledger)
-    if suc:
-        _check_against_suc(method, day.commitment * 1, suc, ledger)
+    choices = inputs.choices.get(method)
+    if suc and choices:
+        _check_against_suc(choices.commitment, day.commitment * 1, suc, ledger)
     recomputed = audit_dispatch(case, day, ledger)
     storage_market.check_modes(case, day, ledger)
 
-    buys_frp, constrained = method not in WITHOUT_FRP, None
+    buys_frp, constrained = not choices or choices.requirement != "none", None
     if method in inputs.own_methods:
         plan = read_plan(inputs, method)
         _check_against_plan(plan, day.commitment * 1, frp.requirement, suc, ledger)
@@ -61,8 +62,7 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
             constrained = Constrained(
                 case, day, plan.rows, archive.numbers("constraint_price", rows)
             )
-    else:
-        _check_requirement(inputs, method, suc, frp.requirement, archive.is_of_first_rules, ledger)
+    check_demand(inputs, method, suc, archive, ledger)
     room, for_reserves = room_to_move(case, day), np.array(np.inf)
     if not buys_frp:
         product.check_none_bought(frp, ledger)
@@ -111,33 +111,12 @@ def _check_against_plan(
     ledger.at_most("plan_commitment", cause, "unit hour", is_on, plan.may_run * 1, HOURS)
 
 
-def _check_against_suc(method: str, is_on: np.ndarray, suc: StochasticPass, ledger: Ledger) -> None:
-    if method in ("damc", "damc-capped", "suc"):
+def _check_against_suc(
+    commitment: str, is_on: np.ndarray, suc: StochasticPass, ledger: Ledger
+) -> None:
+    if commitment != "free":
         cause = "is on for less than in the stochastic pass"  # (56)
         ledger.at_least("suc_floor", cause, "unit hour", is_on, suc.commitment, HOURS)
-    if method == "suc":
+    if commitment == "fixed":
         cause = "is on for more than in the stochastic pass"
         ledger.at_most("suc_ceiling", cause, "unit hour", is_on, suc.commitment, HOURS)
-
-
-def _check_requirement(
-    inputs: Inputs,
-    method: str,
-    suc: StochasticPass | None,
-    stored: np.ndarray,
-    cut_at_zero: bool,
-    ledger: Ledger,
-) -> None:
-    if suc and method == "damc-capped":
-        full = suc.requirement(cut_at_zero=cut_at_zero)
-        check_capped(inputs.case, stored, full, suc.commitment, ledger)
-        return
-    due = np.zeros(stored.shape)
-    if suc and method in ("damc", "damc-nf"):
-        due = suc.requirement(cut_at_zero=cut_at_zero)
-    elif method == GIVEN and inputs.case.given_frp is not None:
-        due = inputs.case.given_frp
-    elif level := band_level(method):
-        due = from_band(inputs, level)
-    cause = "the requirement differs from the method's"
-    ledger.equal("requirement", cause, "direction hour", stored, due, POWER)

@@ -14,6 +14,7 @@ from frp_decomp import limits
 from frp_decomp.audit.ledger import POWER, RATIO, Ledger
 from frp_decomp.audit.reading.case import Case, stacked
 from frp_decomp.audit.reading.case_file import read_case
+from frp_decomp.audit.reading.choices import Choices, read_choices
 from frp_decomp.audit.reading.fields import divisor_of_60, whole
 from frp_decomp.audit.reading.files import Archive, read_object, reading
 from frp_decomp.errors import InputError
@@ -21,10 +22,7 @@ from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.text import read_text
 
 FORMAT_VERSION = 3
-AFTER_SUC = ("damc", "damc-nf", "damc-capped", "suc")  # the methods that need the stochastic pass
-WITHOUT_FRP = ("damc-wo", "suc")
-GIVEN = "damc-given"
-_OWN_NAME = re.compile(r"[A-Za-z][-_.A-Za-z0-9]*")  # so that it leads to no other folder
+_NAME = re.compile(r"[A-Za-z][-_.A-Za-z0-9]*")  # so that it leads to no other folder
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,16 +49,11 @@ class Inputs:
     realizations: Sample
     scenarios_are_data: bool  # not drawn from the error model
     own_methods: list[str]  # the user's, each with a stored plan
+    choices: dict[str, Choices]  # of all other methods
 
     def archive(self, name: str) -> Archive:
         """The run's arrays of that `name`, which is without .npz."""
         return Archive(self.folder / f"{name}.npz")
-
-
-def band_level(method: str) -> float | None:
-    """In percent, of a method such as damc-95."""
-    match = re.fullmatch(r"damc-([0-9]{1,2}(\.[0-9]{1,6})?)", method)
-    return float(match[1]) if match else None
 
 
 def read_inputs(folder: Path) -> Inputs:
@@ -74,17 +67,22 @@ def read_inputs(folder: Path) -> Inputs:
     if not (folder / "summary.json").exists():
         raise InputError(f"{folder}: the run is not finished; continue it with --resume")
     settings, case = manifest.section("settings"), read_case(folder / "case.json")
-    methods, own = settings.items("methods"), []
+    methods, own, chosen = settings.items("methods"), [], {}
     declared = list(manifest.section("own_methods", {}).content)
     for method in methods:
-        if method not in (*AFTER_SUC, *WITHOUT_FRP, GIVEN) and not band_level(str(method)):
-            if method not in declared or not _OWN_NAME.fullmatch(method):
-                settings.fail("methods", f"{method!r} is not known to the audit")
+        is_name = isinstance(method, str) and _NAME.fullmatch(method)
+        if is_name and (choices := read_choices(settings, method)):
+            chosen[method] = choices
+            if choices.requirement == "given" and case.given_frp is None:
+                settings.fail("methods", f"has {method}, but case.json has no flexiramp reserve")
+            if choices.location == "zonal" and not case.bus_zones:
+                settings.fail("methods", f"has {method}, but case.json has no zones")
+        elif is_name and method in declared:
             own.append(method)
+        else:
+            settings.fail("methods", f"{method!r} is not known to the audit")
         if methods.count(method) > 1:
             settings.fail("methods", f"{method!r} is listed twice")
-    if GIVEN in methods and case.given_frp is None:
-        settings.fail("methods", f"has {GIVEN}, but case.json has no flexiramp reserve")
     per_hour = divisor_of_60(settings, "intervals_per_hour")
 
     def sample(name: str) -> Sample:
@@ -112,7 +110,9 @@ def read_inputs(folder: Path) -> Inputs:
     samples = sample("scenarios"), sample("realizations")
     with reading(folder / "study.toml"):
         are_data = "scenario-file" in tomllib.loads(read_text(folder / "study.toml"))
-    return Inputs(folder, manifest, settings, methods, per_hour, case, *samples, are_data, own)
+    return Inputs(
+        folder, manifest, settings, methods, per_hour, case, *samples, are_data, own, chosen
+    )
 
 
 def check_inputs(inputs: Inputs, ledger: Ledger) -> None:
