@@ -1,6 +1,7 @@
 """The zones of a case's buses, in each of which zonal FRP has a requirement."""
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import cast
@@ -20,7 +21,9 @@ def zone_name(label: object) -> str | None:
     if isinstance(label, numbers.Real) and not isinstance(label, bool):
         number = cast(float, label)  # NumPy's too, and an int beyond any float
         return str(int(number)) if abs(number) < 1e15 and number == int(number) else None
-    return (label.strip() or None) if isinstance(label, str) and label.isprintable() else None
+    if not isinstance(label, str) or not label.isprintable():
+        return None
+    return re.sub(r"^(\d+)\.0+$", r"\1", label.strip()) or None  # as a spreadsheet may save 12
 
 
 def with_zones(case: Case, where: str, *choices: Mapping[str, object]) -> Case:

@@ -51,9 +51,10 @@ def take_given(
 
 def with_stored_methods(settings: Settings, given: Given, stored: Collection[str]) -> Settings:
     """For a resumed run, whose `stored` own methods keep names that a design has too."""
-    if not (shadowed := {WITH_DESIGNS, *DESIGNS} & {*stored} & {*given.names}):
+    names = given.names or settings.methods
+    if not {WITH_DESIGNS, *DESIGNS} & {*stored} & {*names}:
         return settings
-    listed = settings_from({"methods": given.names, "method": settings.method}, shadowed)
+    listed = settings_from({"methods": names, "method": settings.method}, stored)
     return settings.model_copy(update={"methods": listed.methods, "method": listed.method})
 
 

@@ -207,6 +207,11 @@ def _stored_inputs(
     if new_sample := bool(changes.keys() & _OF_REALIZATIONS):
         del options["realizations"], options["realization_file"]
     settings = settings_from(options | changes, run.own_methods())
+    for name in sorted(run.own_methods().keys() & (settings.method or {}).keys()):
+        raise InputError(
+            f"{run.path}: has a method of your own named {name}, so it cannot hold that design "
+            "too; list the methods by name, or start a new run"
+        )
     stored: dict[str, Any] = {"errors": "parametric"}
     if comes_from_data(settings, "scenario_file"):
         stored["scenario_file"] = run.path / "scenarios.npz"

@@ -175,6 +175,9 @@ def test_an_own_method_keeps_the_name_of_a_design(tmp_path, name):
         (out / "summary.json").unlink()
         frp.run_study("case.json", settings, methods=["damc-wo", given], out=out, resume=True)
     command("run r/study.toml --out r --resume")
+    if name != "designs":
+        command(f"run r/study.toml --methods damc-wo,{name} --out r --resume")
+        refused("clear r --methods designs --overwrite", "a method of your own named imbalance")
     command(f"clear r --methods {name} --overwrite")
     command("evaluate r")
     assert frp.load_run(out).day_ahead[name].frp_requirement.tolist() == [[7, 7], [3, 3]]

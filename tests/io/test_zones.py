@@ -37,7 +37,10 @@ def test_both_are_converted_and_reach_the_audit(tmp_path):
 
 
 def test_a_single_zone_is_none():
-    assert frp.load_case(three_buses(1, "1", 1)).to_dict() == frp.load_case(three_buses()).to_dict()
+    assert (
+        frp.load_case(three_buses(1, "1", "1.0")).to_dict()
+        == frp.load_case(three_buses()).to_dict()
+    )
 
 
 @pytest.mark.parametrize("zone", [1.5, True, " ", ["a"], "a\nb", 10**400, float("nan")])
@@ -60,7 +63,8 @@ def test_the_areas_of_rts_gmlc(tmp_path):
 @pytest.mark.parametrize(("area", "zones"), [("1", ()), ("7", ("1", "7")), ("NaN", ())])
 def test_the_areas_of_matpower(tmp_path, area, zones):
     (path := tmp_path / "three.m").write_text(MATPOWER.replace("100 0 0 0 1", f"100 0 0 0 {area}"))
-    assert (case := frp.load_case(path)).zone_names == zones
+    case = frp.load_case(path)
+    assert case.zone_names == zones
     if area == "NaN":
         with pytest.raises(frp.InputError, match="BUS_AREA: has no zone for the bus '3', but the"):
             gather_inputs(case, ZONAL)

@@ -106,8 +106,8 @@ def _study_day(inputs: Inputs, series: np.ndarray, groups: np.ndarray) -> np.nda
 def _terms(features: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """[row, term]: 1, each feature from −1 to 1 over the range `seen`, and those squared."""
     low, high = seen.min(axis=0), seen.max(axis=0)
-    scaled = np.where(high - low > _CONSTANT, (2 * features - low - high) / (high - low), 0)
-    scaled = scaled.clip(-1, 1)
+    span = np.where(high - low > _CONSTANT, high - low, np.inf)
+    scaled = np.clip((2 * features - low - high) / span, -1, 1)
     return np.hstack([np.ones((len(features), 1)), scaled, scaled**2])
 
 
