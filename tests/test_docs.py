@@ -37,8 +37,9 @@ def test_the_example_study_file_is_read(tmp_path):
 
 def test_every_option_and_public_name_is_documented():
     commands, python = ((ROOT / f"docs/{page}.md").read_text() for page in ("commands", "python"))
-    flags = [name.replace("_", "-") for name in frp.Settings.model_fields]
+    flags = [name.replace("_", "-") for name in frp.Settings.model_fields if name != "method"]
     assert [flag for flag in flags if not re.search(f"`--(no-)?{flag}`", commands)] == []
+    assert "`[method.NAME]`" in commands
     assert [name for name in frp.__all__ if name not in python] == ["__version__"]
 
 
