@@ -37,7 +37,7 @@ def test_a_run_keeps_the_profile_that_it_began_with(tmp_path):
     assert "the load of 'b1' crosses 0 and is up to 20 MW off" in resumed.summary["warnings"][0]
     assert cost(frp.run_study(resumed.case, SETTINGS)) == pytest.approx(NEW_COST)
     anew = frp.run_study(frp.load_run(tmp_path).case, SETTINGS, out=tmp_path, overwrite=True)
-    assert (cost(anew), format_of(tmp_path)) == (pytest.approx(NEW_COST), 3)
+    assert (cost(anew), format_of(tmp_path)) == (pytest.approx(NEW_COST), 4)
 
 
 def test_the_audit_takes_the_profile_of_the_stored_format(tmp_path):

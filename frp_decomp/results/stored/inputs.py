@@ -25,7 +25,7 @@ from frp_decomp.results.stored.given_samples import sample_to_use
 from frp_decomp.settings import OptionError, Settings
 from frp_decomp.uncertainty.sample import Sample
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _LIBRARIES = ("highspy", "mpi-sppy", "mpi4py", "numpy", "pyomo", "scikit-learn", "scipy")
 
 
