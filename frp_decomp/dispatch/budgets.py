@@ -36,11 +36,12 @@ class BudgetBlock:
         used = (row[:, day], output, 1.0)
         self._rows = add_rows(highs, None, most.ravel(), used)
         self._row_at = self._rows[row[:, day]]  # [plant, interval]
+        self.penalized = np.zeros(0, dtype=np.int64), 1.0
         if follows_plan:
             penalty = TARGET_PENALTY * grid.balance_penalty[window[-1] // per_hour]
             beyond = add_columns(highs, np.full(most.size, penalty), np.full(most.size, np.inf))
             planned = add_rows(highs, None, most.ravel(), used, (row.ravel(), beyond, -1.0))
-            self._rows = np.append(self._rows, planned)
+            self._rows, self.penalized = np.append(self._rows, planned), (beyond, 1.0)
 
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
         """Nothing: what earlier windows have used comes by `ration`."""

@@ -37,6 +37,8 @@ _OPTIONS = {
 class Block(Protocol):
     """A kind of resource's part of the dispatch LP: columns and rows that inject nothing."""
 
+    penalized: tuple[Ints, float]  # its columns that cost a penalty, and their cost for 1 $/MWh
+
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
         """Tie the first interval to the state before it."""
 

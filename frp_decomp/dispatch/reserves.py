@@ -31,6 +31,7 @@ class ReserveBlock:
         self._held = add_columns(highs, np.zeros(len(unit)), most[self._at])
         shortfall = add_columns(highs, np.repeat(reserves.penalty, len(window)), amount.ravel() + 1)
         self.shortfall = shortfall  # columns, [reserve, interval] flattened
+        self.penalized = shortfall, 1.0
         self._requirements = add_rows(
             highs,
             amount.ravel(),

@@ -38,9 +38,18 @@ class Dispatch:
 
 
 @dataclass(frozen=True)
+class PriceRule:
+    """How a real-time window is priced."""
+
+    cap: float | None = None  # $/MWh, the highest penalty in the pricing run
+    low_at_kink: bool = False  # the saving from one MW less, for the cost of one more
+
+
+@dataclass(frozen=True)
 class Clearing:
     """A cleared real-time window. The prices are those of its binding intervals."""
 
     dispatch: Dispatch
     lmp: Floats  # [bus, interval], $/MWh
     line_price: Floats  # [network row, interval], $/MWh
+    is_redispatched: bool = False  # whether a capped pricing run had a cheaper dispatch

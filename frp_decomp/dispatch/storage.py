@@ -42,9 +42,11 @@ class StorageBlock:
             *((row, rates[side], -stores.gain[side][:, hour]) for side in range(2)),
         ).reshape(row.shape)
         penalty = np.broadcast_to(per_hour * grid.balance_penalty[hour], floor.shape)
-        _hold_softly(highs, level[floor > 0], floor[floor > 0], penalty[floor > 0])
+        short = _hold_softly(highs, level[floor > 0], floor[floor > 0], penalty[floor > 0])
         if target is not None:
-            _hold_softly(highs, level[:, -1], target, TARGET_PENALTY * penalty[:, -1])
+            missed = _hold_softly(highs, level[:, -1], target, TARGET_PENALTY * penalty[:, -1])
+            short = np.append(short, missed)
+        self.penalized = short, float(per_hour)
 
     def start(self, highs: highspy.Highs, extra: Floats, level: Floats) -> None:
         """Tie the first interval to `level` [store], the MWh stored before it."""
@@ -56,6 +58,7 @@ class StorageBlock:
         return {"level": np.maximum(values[self._level], 0), "stored_worth": -duals[self._rows]}
 
 
-def _hold_softly(highs: highspy.Highs, columns: Ints, least: Floats, penalty: Floats) -> None:
+def _hold_softly(highs: highspy.Highs, columns: Ints, least: Floats, penalty: Floats) -> Ints:
     short, row = add_columns(highs, penalty, np.full(len(least), np.inf)), np.arange(len(least))
     add_rows(highs, least, None, (row, columns, 1.0), (row, short, 1.0))
+    return short

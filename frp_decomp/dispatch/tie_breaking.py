@@ -1,15 +1,14 @@
-"""The one dispatch and the prices that are reported, where the LP has several optimal ones."""
+"""The one dispatch that is reported, where the LP has several optimal ones."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from frp_decomp._arrays import Bools, Floats
-from frp_decomp.dispatch.lp import ELASTIC, TOLERANCE, DispatchLP
-from frp_decomp.dispatch.solution import Clearing, Dispatch
+from frp_decomp._arrays import Floats
+from frp_decomp.dispatch.lp import TOLERANCE, DispatchLP
+from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.grid.preferences import Preferences
 from frp_decomp.ties.gentlest import gentlest
-from frp_decomp.ties.margins import Margins
 from frp_decomp.ties.optimum import Optimum, solve
 
 
@@ -32,26 +31,6 @@ class TieBreakingLP(DispatchLP):
             return gentlest(optimum, face, served, self._interval, share)
 
         return self._chosen(choose, self._solve_wholly(net_load), net_load)
-
-    def clear(
-        self, conditions: Floats, state: tuple[Floats, Floats], preferences: Preferences
-    ) -> Clearing:
-        """The preferred cheapest dispatch, and the cost of one more MW in its first hour."""
-        net_load = conditions[: self._grid.buses]
-        self._start(conditions, *state)
-        while True:
-            solved = self._solve_wholly(net_load, with_full_lines=True)
-            with Margins(solved[1]) as margins:
-                lmp, line_price = self._prices(margins)
-            if not self._add_slacks(
-                np.any([*map(self._calling_for_slacks, margins.duals)], axis=0)
-            ):
-                break
-
-        def choose(_: Dispatch, optimum: Optimum) -> Floats:
-            return optimum.lightest(self._weights(preferences), self._elastic_columns)
-
-        return Clearing(self._chosen(choose, solved, net_load), lmp, line_price)
 
     def _solve_wholly(
         self, net_load: Floats, *, with_full_lines: bool = False
@@ -98,21 +77,3 @@ class TieBreakingLP(DispatchLP):
         soft = np.nonzero(self._overload_columns >= 0)
         weights[self._overload_columns[soft]] = preferences.overload[soft]
         return weights
-
-    def _prices(self, margins: Margins) -> tuple[Floats, Floats]:
-        """(LMPs, the network rows' prices), by interval of the first hour."""
-        lmp = np.zeros((self._grid.buses, self._per_hour))
-        row_price = np.zeros((len(self._factors), self._per_hour))
-        for t in range(self._per_hour):
-            own = np.flatnonzero(self._row_interval == t)
-            rows = self._row[own]
-            lmp[:, t], row_price[rows, t] = margins.costs(
-                self._first_row + own, self._factors[rows], self._penalty[t], limit=rows
-            )
-        return lmp, row_price[1:]
-
-    def _calling_for_slacks(self, duals: Floats) -> Bools:
-        """[interval]: whether a missing slack would pay, or an elastic column caps a price."""
-        on_rows, at_buses = (np.abs(price).max(axis=0) for price in self._row_prices(duals))
-        is_held_down = on_rows > ELASTIC * self._penalty - TOLERANCE
-        return is_held_down | (at_buses > self._penalty + TOLERANCE)

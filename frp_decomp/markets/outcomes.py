@@ -108,6 +108,8 @@ class RealTimeResult:
     _binding_intervals: Floats  # [realization, network row], how many had a price on the row
     _rules: int = RULES
     commitment: Bools | None = None
+    # [realization, hour]: whether the pricing run had a cheaper dispatch. None without a price cap.
+    _redispatched: Bools | None = None
 
     @property
     def output(self) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp._version import RULES
-from frp_decomp.dispatch.tie_breaking import TieBreakingLP
+from frp_decomp.dispatch.clearing import WindowLP
+from frp_decomp.dispatch.solution import PriceRule
 from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.fleet import Fleet
@@ -59,7 +60,8 @@ def simulate(
     """
     starts = [None] * len(markets) if starts is None else starts
     handed = [
-        HandOver.of(grid, market, start) for market, start in zip(markets, starts, strict=True)
+        HandOver.of(grid, market, start, settings)
+        for market, start in zip(markets, starts, strict=True)
     ]
     for hand_over in handed:
         _require_reachable(grid, hand_over)
@@ -140,16 +142,17 @@ class _RollingMarket:
         intervals, is_on = mean.shape[1], hand_over.commitment
         self._per_hour = per_hour = intervals // grid.hours
         ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
-        self._windows: list[tuple[slice, TieBreakingLP, Preferences]] = []
+        self._windows: list[tuple[slice, WindowLP, Preferences]] = []
+        self._rule = PriceRule(hand_over.price_cap, bool(hand_over.low_at_kink))
         planned = hand_over.planned_output
         self._planned = None if planned is None else planned.repeat(per_hour, axis=1)
         state = grid.fleet.initial_extra, grid.stores.initial_level
         for start in range(0, intervals, per_hour):
             stop = min(start + _WINDOW_HOURS * per_hour, intervals)
             target = hand_over.storage_level[:, stop // per_hour - 1]
-            lp = TieBreakingLP(grid, is_on, ceiling, range(start, stop), target)
+            lp = WindowLP(grid, is_on, ceiling, range(start, stop), target)
             preferences = Preferences(grid, stop - start)
-            dispatch = lp.clear(mean[:, start:stop], state, preferences).dispatch
+            dispatch = lp.clear(lp.open(mean[:, start:stop], state), preferences).dispatch
             state = dispatch.state_after(per_hour - 1)
             self._windows.append((slice(start, stop), lp, preferences))
 
@@ -170,6 +173,7 @@ class _RollingMarket:
             np.zeros((days, grid.network.size)),
         )
         states = [(grid.fleet.initial_extra, grid.stores.initial_level)] * days
+        redispatched = np.zeros((days, grid.hours), dtype=bool)
         least, most = grid.injectors.bounds(conditions)
         plants = grid.budgets.injector
         for window, base, preferences in self._windows:
@@ -178,7 +182,9 @@ class _RollingMarket:
                 if self._planned is not None:
                     so_far, minimum = kept["injection"][day, plants], least[day, plants]
                     lp.ration(water.ration(grid.budgets, window, so_far, minimum, self._planned))
-                cleared = lp.clear(conditions[day, :, window], states[day], preferences)
+                solved = lp.open(conditions[day, :, window], states[day])
+                cleared = lp.clear(solved, preferences, self._rule)
+                redispatched[day, window.start // per_hour] = cleared.is_redispatched
                 states[day] = cleared.dispatch.state_after(per_hour - 1)
                 for name, values in kept.items():
                     if values.size:
@@ -197,6 +203,7 @@ class _RollingMarket:
             price_sensitive_load=operation.injection[:, grid.injectors.loads],
             _operation=operation,
             _binding_intervals=binding,
+            _redispatched=None if self._rule.cap is None else redispatched,
         )
 
 
@@ -208,7 +215,7 @@ def _joined(pieces: Sequence[RealTimeResult]) -> RealTimeResult:
     arrays = {
         field.name: np.concatenate([getattr(piece, field.name) for piece in pieces])
         for field in fields(RealTimeResult)
-        if field.name not in ("_operation", "_rules", "commitment")
+        if field.name not in ("_operation", "_rules") and getattr(pieces[0], field.name) is not None
     }
     operation = Operation.joined([piece._operation for piece in pieces])
     return RealTimeResult(_operation=operation, _rules=RULES, **arrays)
