@@ -35,6 +35,14 @@ class WindowLP(TieBreakingLP):
         self._net_load = conditions[: self._grid.buses]
         return self._solve_wholly(self._net_load, with_full_lines=True)
 
+    def watch_as(self, other: "WindowLP") -> None:
+        """Add the line rows that an`other` LP of the same window has needed."""
+        self._watch(
+            self._unwatched(
+                ~other._unwatched(np.ones((len(self._factors) - 1, self._intervals), dtype=bool))
+            )
+        )
+
     def clear(self, solved: Solved, preferences: Preferences, rule: PriceRule = _USUAL) -> Clearing:
         """The preferred cheapest dispatch and its prices, right after the LP was `solved`."""
         prices, optimum = None, solved[1]
@@ -77,7 +85,7 @@ class WindowLP(TieBreakingLP):
             own = np.flatnonzero(self._row_interval == t)
             rows, most = self._row[own], self._penalty[t]
             costs, row_price[rows, t] = margins.costs(
-                self._first_row + own, step * self._factors[rows], most, limit=rows
+                self._lp_row[own], step * self._factors[rows], most, limit=rows
             )
             lmp[:, t] = costs if step > 0 else np.minimum(0 - costs, most)
         return _Prices(lmp, row_price[1:], margins.duals)

@@ -64,7 +64,7 @@ class DispatchLP:
         self._grid, self._intervals = grid, len(window)
         self._per_hour = ceiling.shape[1] // grid.hours
         self._thermal = thermal = ThermalBlock(grid.fleet, is_on, ceiling, window)
-        self._minimum_by_bus = grid.by_bus(thermal.minimum)
+        self._minimum, self._minimum_by_bus = thermal.minimum, grid.by_bus(thermal.minimum)
         self._hour = hour = np.array(window) // self._per_hour
         self._penalty, self._limits = grid.balance_penalty[hour], FlowLimits(grid.network, hour)
         # Row 0 of these is the system's balance; the network's rows follow.
@@ -83,8 +83,9 @@ class DispatchLP:
         self._blocks: list[Block] = []
         self._shortfall_columns = none = np.zeros(0, dtype=np.int64)
         if grid.reserves.size:
-            self._blocks.append(reserves := ReserveBlock(highs, grid, thermal, is_on, window))
-            self._shortfall_columns = reserves.shortfall
+            self._reserves = ReserveBlock(highs, grid, thermal, is_on, window)
+            self._blocks.append(self._reserves)
+            self._shortfall_columns = self._reserves.shortfall
         columns = self._injector_columns.reshape(-1, len(window))
         if grid.stores.size:
             self._blocks.append(
@@ -95,10 +96,9 @@ class DispatchLP:
                 highs, grid, columns, self._per_hour, window, follows_plan=level_target is not None
             )
             self._blocks.append(self._budgets)
-        self._register(*np.zeros((3, highs.getNumCol() - len(self._sign)), dtype=np.int64))
-        self._first_row = highs.getNumRow()
-        # For each row from that first one: which factors it has, when, and its bounds at no load.
-        self._row, self._row_interval = none, none
+        self._register_others()
+        # For each row with factors: its place in the LP, which, when, and its bounds at no load.
+        self._lp_row = self._row = self._row_interval = none
         self._least, self._most = np.zeros((2, 0))
         self._has_slacks = np.zeros(len(window), dtype=bool)
         self._shed_columns = self._slack_columns = self._elastic_columns = none
@@ -190,7 +190,7 @@ class DispatchLP:
     def _row_prices(self, duals: Floats) -> tuple[Floats, Floats]:
         """(on each row of `_factors`, at each bus), by interval."""
         row_price = np.zeros((len(self._factors), self._intervals))
-        np.add.at(row_price, (self._row, self._row_interval), duals[self._first_row :])
+        np.add.at(row_price, (self._row, self._row_interval), duals[self._lp_row])
         priced = row_price.any(axis=1)
         return row_price, self._factors[priced].T @ row_price[priced]
 
@@ -198,7 +198,7 @@ class DispatchLP:
         distinct, row = np.unique(self._row, return_inverse=True)
         load_flow = self._factors[distinct] @ (net_load - self._minimum_by_bus)
         centre = load_flow[row, self._row_interval]
-        rows = self._first_row + np.arange(len(centre))
+        rows = self._lp_row
         self._highs.changeRowsBounds(len(rows), rows, centre + self._least, centre + self._most)
         if len(shed := self._shed_columns):
             most = np.maximum(net_load[self._site[shed], self._interval[shed]], 0)
@@ -207,7 +207,7 @@ class DispatchLP:
     def _read(self, objective: float, values: Floats, duals: Floats, net_load: Floats) -> Dispatch:
         thermal = self._thermal
         extra = thermal.extra(values[: len(thermal.cost)])
-        output = extra + thermal.minimum
+        output = self._output(values, extra)
         injection = values[self._injector_columns].reshape(-1, self._intervals)
         supply = self._grid.by_bus(output) + self._grid.injectors.pattern @ injection
         slack = np.zeros_like(net_load)
@@ -231,6 +231,9 @@ class DispatchLP:
             **{k: v for block in self._blocks for k, v in block.read(values, duals).items()},
         )
 
+    def _output(self, values: Floats, extra: Floats) -> Floats:
+        return extra + self._minimum
+
     def _monitor(self, sides: Sides) -> None:
         """Add rows (21) or (22). `_set_load` shifts their `least` and `most` by the load's flow."""
         row, interval, injecting = sides.row + 1, sides.interval, np.flatnonzero(self._sign)
@@ -244,6 +247,7 @@ class DispatchLP:
         first = self._highs.getNumRow()
         matrix = compressed(entries, new, column, len(row))
         self._highs.addRows(len(row), np.zeros(len(row)), np.zeros(len(row)), *matrix)
+        self._lp_row = np.append(self._lp_row, first + np.arange(len(row)))
         self._row = np.append(self._row, row)
         self._row_interval = np.append(self._row_interval, interval)
         self._least = np.append(self._least, sides.least)
@@ -283,18 +287,22 @@ class DispatchLP:
 
         grids = np.meshgrid(intervals, [1.0, -1.0], np.arange(self._grid.buses), indexing="ij")
         interval, sign, bus = (values.ravel() for values in grids)
-        new, row = pairs(interval, self._row_interval)
-        entries = self._factors[self._row[row], bus[new]] * sign[new]
-        columns = add_columns(
-            self._highs,
-            self._penalty[interval],
-            np.full(len(bus), np.inf),
-            compressed(entries, new, self._first_row + row, len(bus)),
-        )
+        columns = self._add_injections(self._penalty[interval], bus, interval, sign)
         self._slack_columns = np.append(self._slack_columns, columns)
         self._shed_columns = np.append(self._shed_columns, columns[sign > 0])
-        self._register(bus, interval, sign.astype(float))
         return True
+
+    def _add_injections(self, cost: Floats, bus: Ints, interval: Ints, sign: Floats) -> Ints:
+        """New columns without an upper bound, in the rows that are there already."""
+        new, row = pairs(interval, self._row_interval)
+        entries = self._factors[self._row[row], bus[new]] * sign[new]
+        matrix = compressed(entries, new, self._lp_row[row], len(bus))
+        self._register(bus, interval, sign)
+        return add_columns(self._highs, cost, np.full(len(bus), np.inf), matrix)
+
+    def _register_others(self) -> None:
+        """The newest columns, which inject nothing."""
+        self._register(*np.zeros((3, self._highs.getNumCol() - len(self._sign)), dtype=np.int64))
 
     def _register(self, site: Ints, interval: Ints, sign: Floats) -> None:
         self._site = np.append(self._site, site)

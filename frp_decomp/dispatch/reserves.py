@@ -32,7 +32,7 @@ class ReserveBlock:
         shortfall = add_columns(highs, np.repeat(reserves.penalty, len(window)), amount.ravel() + 1)
         self.shortfall = shortfall  # columns, [reserve, interval] flattened
         self.penalized = shortfall, 1.0
-        self._requirements = add_rows(
+        self.requirements = add_rows(
             highs,
             amount.ravel(),
             amount.ravel(),
@@ -62,9 +62,13 @@ class ReserveBlock:
             shared[direction, cells] = np.maximum(-duals[rows], 0)
         return {
             "reserve": held,
-            "reserve_price": duals[self._requirements].reshape(-1, self._intervals),
+            "reserve_price": duals[self.requirements].reshape(-1, self._intervals),
             "shared_ramp_price": shared.reshape(2, *shape),
         }
+
+    def columns_of(self, units: Bools) -> Ints:
+        """Of what those `units` [unit] hold."""
+        return self._held[units[self._at[1]]]
 
     def _add_response_limits(self, highs: highspy.Highs) -> None:
         """A reserve and the faster ones ≤ its limit. Alone, its column's bound says so."""

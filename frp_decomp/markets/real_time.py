@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
+from functools import partial
 
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp._version import RULES
-from frp_decomp.dispatch.clearing import WindowLP
+from frp_decomp.dispatch.clearing import Solved, WindowLP
+from frp_decomp.dispatch.courses import QuickFleet
 from frp_decomp.dispatch.solution import PriceRule
+from frp_decomp.dispatch.starts_lp import StartsLP
 from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.fleet import Fleet
@@ -18,6 +21,7 @@ from frp_decomp.grid.state import State
 from frp_decomp.markets import water
 from frp_decomp.markets.hand_over import HandOver
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
+from frp_decomp.markets.quick_start import Starts
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
 from frp_decomp.settings import Settings
@@ -100,10 +104,18 @@ def states_after(
     if not 1 <= hours <= grid.hours:
         raise InputError(f"hours: must be from 1 to {grid.hours}, not {hours}")
     start = hand_over.start or State.of(grid.system)
-    status = start.status_after(hand_over.commitment[:, :hours])
+    is_on = real_time.commitment
+    if is_on is None:
+        is_on = np.tile(hand_over.commitment, (len(real_time.output), 1, 1))
     last = hours * real_time.output.shape[2] // grid.hours - 1
-    ends = zip(real_time.output[:, :, last], real_time.storage_level[:, :, last], strict=True)
-    return [State(status=status, output=mw.copy(), storage_level=mwh.copy()) for mw, mwh in ends]
+    return [
+        State(
+            status=start.status_after(on[:, :hours]),
+            output=output[:, last].copy(),
+            storage_level=level[:, last].copy(),
+        )
+        for on, output, level in zip(is_on, real_time.output, real_time.storage_level, strict=True)
+    ]
 
 
 def _require_reachable(grid: Grid, hand_over: HandOver) -> None:
@@ -141,8 +153,10 @@ class _RollingMarket:
         self._grid = grid = grid.starting_from(hand_over.start)
         intervals, is_on = mean.shape[1], hand_over.commitment
         self._per_hour = per_hour = intervals // grid.hours
-        ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
-        self._windows: list[tuple[slice, WindowLP, Preferences]] = []
+        self._ceiling = ceiling = lookahead_ceiling(grid.fleet, is_on, per_hour)
+        self._is_on = is_on
+        self._quick = QuickFleet(grid.fleet, is_on, per_hour) if hand_over.quick_start else None
+        self._windows: list[tuple[slice, StartsLP, Preferences, Floats]] = []
         self._rule = PriceRule(hand_over.price_cap, bool(hand_over.low_at_kink))
         planned = hand_over.planned_output
         self._planned = None if planned is None else planned.repeat(per_hour, axis=1)
@@ -150,11 +164,11 @@ class _RollingMarket:
         for start in range(0, intervals, per_hour):
             stop = min(start + _WINDOW_HOURS * per_hour, intervals)
             target = hand_over.storage_level[:, stop // per_hour - 1]
-            lp = WindowLP(grid, is_on, ceiling, range(start, stop), target)
+            lp = StartsLP(grid, is_on, ceiling, range(start, stop), target)
             preferences = Preferences(grid, stop - start)
             dispatch = lp.clear(lp.open(mean[:, start:stop], state), preferences).dispatch
             state = dispatch.state_after(per_hour - 1)
-            self._windows.append((slice(start, stop), lp, preferences))
+            self._windows.append((slice(start, stop), lp, preferences, target))
 
     def run(self, conditions: Floats) -> RealTimeResult:
         """Clear every hour of the days whose `conditions` are [realization, row, interval]."""
@@ -176,13 +190,23 @@ class _RollingMarket:
         redispatched = np.zeros((days, grid.hours), dtype=bool)
         least, most = grid.injectors.bounds(conditions)
         plants = grid.budgets.injector
-        for window, base, preferences in self._windows:
-            lp, hour = base.copy(), slice(window.start, window.start + per_hour)
+        starts = self._quick and Starts(grid, self._quick, self._is_on, self._ceiling, days)
+
+        def solve(window: slice, day: int, lp: WindowLP) -> Solved:
+            if self._planned is not None:
+                so_far, minimum = kept["injection"][day, plants], least[day, plants]
+                lp.ration(water.ration(grid.budgets, window, so_far, minimum, self._planned))
+            return lp.open(conditions[day, :, window], states[day])
+
+        for window, base, preferences, target in self._windows:
+            ahead, hour = base.copy(), slice(window.start, window.start + per_hour)
+            if starts:
+                starts.enter(window, ahead, target)
             for day in range(days):
-                if self._planned is not None:
-                    so_far, minimum = kept["injection"][day, plants], least[day, plants]
-                    lp.ration(water.ration(grid.budgets, window, so_far, minimum, self._planned))
-                solved = lp.open(conditions[day, :, window], states[day])
+                if starts:
+                    lp, solved = starts.commit(day, states[day][0], partial(solve, window, day))
+                else:
+                    lp, solved = ahead, solve(window, day, ahead)
                 cleared = lp.clear(solved, preferences, self._rule)
                 redispatched[day, window.start // per_hour] = cleared.is_redispatched
                 states[day] = cleared.dispatch.state_after(per_hour - 1)
@@ -203,6 +227,7 @@ class _RollingMarket:
             price_sensitive_load=operation.injection[:, grid.injectors.loads],
             _operation=operation,
             _binding_intervals=binding,
+            commitment=starts.commitment if starts else None,
             _redispatched=None if self._rule.cap is None else redispatched,
         )
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from frp_decomp._arrays import Floats, Ints
+from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.grid.arrays import Grid
+from frp_decomp.grid.fleet import Fleet
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
 
 
@@ -39,9 +40,7 @@ def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResul
     )
     reserve[:, thermal] = np.einsum("kh,kgh->g", day_ahead.reserve_price, day_ahead.reserve_award)
 
-    minimum = fleet.minimum(day_ahead.commitment, per_hour)
-    production = np.array([fleet.extra_cost(day - minimum).sum(axis=1) for day in real_time.output])
-    cost[:, thermal] = fleet.commitment_cost(day_ahead.commitment) + production / per_hour
+    cost[:, thermal] = _thermal_cost(fleet, day_ahead.commitment, real_time)
     price = grid.by_interval(injectors.cost, intervals)
     injector_cost = (price * real_time._operation.injection).sum(axis=2) / per_hour
     cost[:, fleet.size : storage.start] = injector_cost[:, renewables]
@@ -76,3 +75,15 @@ def settle_units(grid: Grid, day_ahead: DayAheadResult, real_time: RealTimeResul
         load_payment=bills[0] + bills[1],
         load_mwh=consumed.sum(axis=2) / per_hour,
     )
+
+
+def _thermal_cost(fleet: Fleet, ahead: Bools, real_time: RealTimeResult) -> Floats:
+    """[realization, unit], $. The commitment is that of the day `ahead`, but for quick starts."""
+    per_hour, own = real_time.output.shape[2] // fleet.hours, real_time.commitment
+    usual, cost = fleet.commitment_cost(ahead), []
+    for day, output in enumerate(real_time.output):
+        is_on = ahead if own is None else own[day]
+        fixed = usual if np.array_equal(is_on, ahead) else fleet.commitment_cost(is_on)
+        production = fleet.extra_cost(output - fleet.minimum(is_on, per_hour)).sum(axis=1)
+        cost.append(fixed + production / per_hour)
+    return np.array(cost)
