@@ -10,7 +10,7 @@ from frp_decomp.dispatch.menu import Menu
 from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.dispatch.starts_lp import StartsLP
 
-NODES = 16  # after so many, no further dive begins; a count, so that no result depends on a clock
+NODES = 12  # after so many, no further dive begins; a count, so that no result depends on a clock
 _WORTHWHILE = 0.01  # $
 _FIRST_RELEASE = 4  # units; each further release doubles them
 _WHOLE = 1e-6
@@ -77,6 +77,8 @@ class _Search:
         menu, self._nodes = self._menu, self._nodes + 1
         while True:
             dispatch, shares = self._lp.relax(allowed)
+            if self._is_released.all():
+                return dispatch.cost, shares
             shares[self._taken[~self._is_released]] = 1
             gains = menu.gains(dispatch, self._taken) * (allowed & ~self._is_released[menu.owner])
             if gains.max() <= _WORTHWHILE:

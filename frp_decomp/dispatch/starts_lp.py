@@ -30,6 +30,7 @@ class StartsLP(WindowLP):
     _extra_before: Floats
     _share: Ints
     _points: Ints | None = None
+    _loaded_size = 0, 0  # (network rows, columns)
 
     def relax(self, allowed: Bools) -> tuple[Dispatch, Floats]:
         """(the dispatch, each released course's share) with the courses that are `allowed`."""
@@ -39,6 +40,13 @@ class StartsLP(WindowLP):
         dispatch, shares = self._solve_for(self._net_load), np.zeros(len(allowed))
         shares[released] = self._values[columns]
         return dispatch, shares
+
+    def _set_load(self, net_load: Floats) -> None:
+        """A search has one load, so its rows change only when the LP has grown."""
+        size = len(self._lp_row), len(self._sign)
+        if self._points is None or size != self._loaded_size:
+            super()._set_load(net_load)
+            self._loaded_size = size
 
     def _output(self, values: Floats, extra: Floats) -> Floats:
         output = super()._output(values, extra)
