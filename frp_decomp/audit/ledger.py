@@ -49,6 +49,8 @@ class Ledger:
     stage: str = "inputs"
     method: str | None = None
     per_hour: int = 1
+    days: Sequence[int] | None = None  # the stage's days that the arrays hold, if not all
+    applies: Any = True  # where entries count at all
     _violations: list[Violation] = field(default_factory=list)
     _checked: Counter[str] = field(default_factory=Counter)
     _failed: Counter[str] = field(default_factory=Counter)
@@ -60,6 +62,14 @@ class Ledger:
     def naming(self, **labels: Sequence[str]) -> "Ledger":
         """The same ledger, for arrays that hold only some entries of those axes."""
         return replace(self, labels={**self.labels, **labels})
+
+    def of_days(self, days: Sequence[int]) -> "Ledger":
+        """The same ledger, for arrays of those `days`. One without that axis is the first's."""
+        return replace(self, days=days)
+
+    def only(self, applies: ArrayLike) -> "Ledger":
+        """The same ledger, for arrays whose entries count only where it `applies`."""
+        return replace(self, applies=applies)
 
     def at_most(
         self,
@@ -121,6 +131,7 @@ class Ledger:
         within: Tolerance,
         where: Any,
     ) -> None:
+        where = where if self.applies is True else where & self.applies
         if where is True and (excess <= within.absolute).all():  # the usual case, made quick
             self._checked[check] += excess.size
             return
@@ -146,4 +157,6 @@ class Ledger:
                 place["interval"] = position + 1 if self.per_hour > 1 else None
             elif axis == "hour" or (axis == "day" and self.stage != "day_ahead"):
                 place[axis] = position + 1
+        if self.days is not None:
+            place["day"] = self.days[index.get("day", 0)] + 1
         return place

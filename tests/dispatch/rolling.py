@@ -6,7 +6,8 @@ import numpy as np
 
 import frp_decomp as frp
 from tests import oracle
-from tests.program import Program, balance_penalty, times
+from tests.elements.systems import full_case
+from tests.program import Program, balance_penalty, of_type, times
 
 
 def rolled(case, actual, *, may_run=None, **options):
@@ -20,6 +21,22 @@ def rolled(case, actual, *, may_run=None, **options):
     sample = frp.make_sample(case, settings, load, **given)
     real_time = frp.simulate_real_time(case, market, sample, settings)
     return market, real_time, frp.settle(case, market, real_time)
+
+
+def quick_case(seed):
+    """Five hours of a `full_case`, with a dear, idle twin of each of its last two units.
+
+    The first unit is slow and the others are quick, whatever their minimum times.
+    """
+    case, rng = full_case(seed, hours=5), np.random.default_rng([seed, 21])
+    for number, fields in enumerate(of_type(case, "Thermal")[-2:]):
+        twin = {key: value for key, value in fields.items() if key != "Commitment status"}
+        twin["Production cost curve ($)"] = np.add(twin["Production cost curve ($)"], 900).tolist()
+        twin |= {"Initial status (h)": -2, "Initial power (MW)": 0, "Shutdown cost ($)": 25}
+        case["Generators"][f"twin{number}"] = twin | {"Bus": str(rng.choice(list(case["Buses"])))}
+    for number, fields in enumerate(of_type(case, "Thermal")):
+        fields["Quick start"] = number > 0
+    return case
 
 
 def capped(case, cap):

@@ -1,23 +1,22 @@
 """One method's real-time days, and their settlement."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from frp_decomp.audit.ledger import ENERGY, POWER, Ledger
 from frp_decomp.audit.markets.day_ahead import Market
-from frp_decomp.audit.markets.next_megawatt import check_next_megawatt, has_no_ramp_limits
-from frp_decomp.audit.markets.prices import check_bus_prices, check_dc_prices, check_unit_prices
+from frp_decomp.audit.markets.real_time_prices import RealTimePrices
 from frp_decomp.audit.markets.settlement import Settlement, audit_settlement
-from frp_decomp.audit.markets.storage import check_real_time_storage_prices
 from frp_decomp.audit.reading.forecast import sample_conditions
 from frp_decomp.audit.reading.inputs import Inputs
 from frp_decomp.audit.schedules.budgets import unused_energy
 from frp_decomp.audit.schedules.dispatch import audit_dispatch
-from frp_decomp.audit.schedules.price_sensitive_loads import check_load_prices
-from frp_decomp.audit.schedules.reserves import less_reserves, reserve_shortfall
-from frp_decomp.audit.schedules.schedule import read_days
-from frp_decomp.audit.schedules.thermal import room_to_move
+from frp_decomp.audit.schedules.quick_starts import by_commitment, check_added_hours
+from frp_decomp.audit.schedules.reserves import reserve_shortfall
+from frp_decomp.audit.schedules.schedule import Schedule, read_days
+from frp_decomp.audit.schedules.thermal import unit_cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,23 +36,20 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
     days = read_days(
         archive, case, sample_conditions(inputs, inputs.realizations), market.day.commitment
     )
-    lmp = archive.numbers("lmp", *days.net_load.shape)
-    recomputed = audit_dispatch(case, days, ledger)
-    check_bus_prices(case, days, lmp, recomputed.room, ledger)
-    # An hour's last interval ramps into a look-ahead that is not stored.
-    room, looks_ahead = (
-        less_reserves(case, days, room_to_move(case, days)),
-        slice(days.per_hour - 1, -1, days.per_hour),
-    )
-    room[..., looks_ahead] = 0
-    check_unit_prices(case, days, lmp, room, ledger)
-    if not archive.is_of_first_rules:
-        known = np.ones(lmp.shape[2], dtype=bool)
-        known[looks_ahead] = has_no_ramp_limits(case)
-        check_next_megawatt(case, days, recomputed.injection, lmp, known, ledger)
-    check_dc_prices(case, days, lmp, recomputed.room, ledger)
-    check_load_prices(case, days, lmp, ledger)
-    check_real_time_storage_prices(case, days, lmp, ledger)
+    prices, ahead = RealTimePrices(inputs, archive, days.commitment), days.commitment
+    lmp, thermal_cost = prices.lmp, np.zeros(days.output.shape[:2])
+    parts: Iterable[tuple[np.ndarray, Schedule]] = [(np.arange(len(lmp)), days)]
+    if has_starts := inputs.settings.flag("quick_start"):
+        parts = by_commitment(case, days, archive.array("commitment", "b", len(lmp), *ahead.shape))
+    elif archive.has("commitment"):
+        cause = "real time has a commitment of its own, yet the run is without quick starts"
+        ledger.require("quick_start", cause, holds=False)
+    for at, own in parts:
+        here = ledger.of_days(at.tolist()) if has_starts else ledger
+        if has_starts:
+            check_added_hours(case, own.commitment, ahead, here)
+        prices.check(at, own, audit_dispatch(case, own, here), here)
+        thermal_cost[at] = unit_cost(case, own)
     for check, name, axes, expected in (
         ("reserve_cover", "reserve_shortfall", "day reserve step", reserve_shortfall(case, days)),
         ("consumption", "price_sensitive_load", "day load step", days.consumption),
@@ -67,5 +63,5 @@ def audit_real_time(inputs: Inputs, method: str, market: Market, ledger: Ledger)
     curtailed = archive.numbers("curtailed", *unused.shape)
     cause = "the curtailed energy differs from availability − output"
     ledger.equal("curtailment", cause, "day renewable", curtailed, unused, ENERGY)
-    settlement = audit_settlement(inputs, method, market, days, lmp, ledger)
+    settlement = audit_settlement(inputs, method, market, days, lmp, thermal_cost, ledger)
     return Outcome(lmp.mean(axis=0), float(days.shed.sum()), curtailed, settlement, days.overload)

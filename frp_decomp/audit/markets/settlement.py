@@ -16,7 +16,6 @@ from frp_decomp.audit.schedules.reserves import reserve_penalty, reserve_shortfa
 from frp_decomp.audit.schedules.schedule import Schedule
 from frp_decomp.audit.schedules.slacks import energy, penalty_cost
 from frp_decomp.audit.schedules.storage import storage_cost, storage_penalty, storage_shortfall
-from frp_decomp.audit.schedules.thermal import unit_cost
 
 _ADDED_LATER = ("overload_mwh", "dc_line_cost")  # a run that is older than these has neither
 
@@ -42,7 +41,13 @@ class Settlement:
 
 
 def audit_settlement(
-    inputs: Inputs, method: str, market: Market, days: Schedule, lmp: np.ndarray, ledger: Ledger
+    inputs: Inputs,
+    method: str,
+    market: Market,
+    days: Schedule,
+    lmp: np.ndarray,
+    thermal_cost: np.ndarray,  # [day, unit], $, under each day's own commitment
+    ledger: Ledger,
 ) -> Settlement:
     case, archive = inputs.case, inputs.archive(f"settlement/{method}")
     ledger = ledger.at("settlement", method)
@@ -57,8 +62,8 @@ def audit_settlement(
         )
         return values
 
-    cost = np.hstack([of(case, days) for of in (unit_cost, renewable_cost, storage_cost)])
-    due = _payments(case, market, days, lmp, cost)
+    cost = np.hstack([thermal_cost, renewable_cost(case, days), storage_cost(case, days)])
+    due = _payments(case, market, days, lmp, cost, _frp_price(inputs, method, market))
     slacks = {
         "shed_mwh": energy(days, days.shed),
         "surplus_mwh": energy(days, days.surplus),
@@ -81,8 +86,21 @@ def audit_settlement(
     )
 
 
+def _frp_price(inputs: Inputs, method: str, market: Market) -> np.ndarray:
+    """[direction, bus, hour], $/MWh. Only a zonal or nodal market stores one for each bus."""
+    archive, shape = inputs.archive(f"day_ahead/{method}"), (2, *market.lmp.shape)
+    if archive.has("bus_frp_price"):
+        return archive.numbers("bus_frp_price", *shape)
+    return np.broadcast_to(market.frp.price[:, None], shape)
+
+
 def _payments(
-    case: Case, market: Market, days: Schedule, lmp: np.ndarray, cost: np.ndarray
+    case: Case,
+    market: Market,
+    days: Schedule,
+    lmp: np.ndarray,
+    cost: np.ndarray,
+    frp_price: np.ndarray,
 ) -> dict[str, np.ndarray]:
     bus = np.hstack([indices(kind, "bus") for kind in (case.units, case.renewables, case.storage)])
     sold, thermal = _delivered(market.day)[0], len(case.units)
@@ -92,7 +110,7 @@ def _payments(
     reserve = (market.reserves.price[:, None] * market.day.reserve[0]).sum(axis=(0, 2))
     due = {
         "day_ahead_energy": (market.lmp[bus] * sold).sum(axis=1),
-        "frp": (market.frp.price[:, None] * awards).sum(axis=(0, 2)),
+        "frp": (frp_price[:, bus] * awards).sum(axis=(0, 2)),
         "reserve": np.pad(reserve, (0, len(bus) - thermal)),
         "real_time": (lmp[:, bus] * deviation).sum(axis=2) / days.per_hour,
     }

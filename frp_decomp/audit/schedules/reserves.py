@@ -90,10 +90,12 @@ def headroom(case: Case, schedule: Schedule) -> np.ndarray:
     """[direction, day, unit, step], MW from the output to the unit's ceiling and its minimum."""
     per_hour, is_on = schedule.per_hour, schedule.commitment
     of, since = partial(case.of_units, per_hour=per_hour), np.tile(range(per_hour), case.hours)
-    ceiling = of("most")
+    ceiling, stays = of("most"), following(is_on)
+    if schedule.may_stay is not None:  # it would not have stopped, had its reserve been called
+        stays = stays | schedule.may_stay
     for other_hour, limit, ramp, steps in (
         (status_before(case, is_on), "startup_limit", "ramp_up", since),
-        (following(is_on), "shutdown_limit", "ramp_down", per_hour - 1 - since),
+        (stays, "shutdown_limit", "ramp_down", per_hour - 1 - since),
     ):
         reach = of(limit) + np.where(steps > 0, of(ramp), 0) * steps / per_hour
         switches = ~other_hour.repeat(per_hour, axis=1)

@@ -38,6 +38,8 @@ class Schedule:
     level: np.ndarray  # [day, storage, step], MWh as the step ends
     reserve: np.ndarray  # [day, reserve, unit, step], MW
     overload: np.ndarray  # [day, AC line then interface, step], MW; no rows if there can be none
+    # [unit, hour]: whether a stop after that hour was still open during it; only with quick starts
+    may_stay: np.ndarray | None = None
 
     @property
     def net_load(self) -> np.ndarray:
