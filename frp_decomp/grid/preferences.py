@@ -50,6 +50,17 @@ class Preferences:
         names = (f"{reserve.name} {unit.name}" for reserve in reserves for unit in units)
         return self._of(_HELD, names).reshape(len(reserves), len(units), len(self._by_time))
 
+    def zone_shortfall(self) -> Floats:
+        """The weights of the FRP that zones lack: [direction, zone, period]."""
+        zones = dict.fromkeys(self._system.bus_zones or ())
+        names = (f"{direction} FRP in {zone}" for direction in ("up", "down") for zone in zones)
+        return self._of(_SHORTFALL, names).reshape(2, len(zones), len(self._by_time))
+
+    def deployment_slacks(self) -> Floats:
+        """The weights of what deployments leave out: [(unmoved, overload), direction, period]."""
+        unmoved = self._of(_SHORTFALL, ("up unmoved", "down unmoved"))
+        return np.array([unmoved, self._of(_SLACK, ("up overload", "down overload"))])
+
     def _of(self, kind: float, names: Iterable[str]) -> Floats:
         digests = (hashlib.sha256(name.encode(errors="replace")).digest() for name in names)
         shares = np.array([int.from_bytes(digest[:6]) / 2**48 for digest in digests])

@@ -11,7 +11,7 @@ from frp_decomp._arrays import Bools, Floats
 from frp_decomp.errors import InputError, SolverError
 from frp_decomp.formulation.commitment import add_commitment
 from frp_decomp.formulation.dispatch_block import add_dispatch
-from frp_decomp.formulation.frp.products import Bought, RampingProducts
+from frp_decomp.formulation.frp.products import RampingProducts
 from frp_decomp.formulation.frp.terms import Terms
 from frp_decomp.formulation.problem import Problem
 from frp_decomp.grid.arrays import Grid
@@ -20,6 +20,7 @@ from frp_decomp.markets.constraints import add_constraints
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.pricing import Pricing
 from frp_decomp.markets.purchase import Purchase
+from frp_decomp.markets.quantities import RepricedMarket, as_stored, quantities
 from frp_decomp.mip.improving import Improvement, Standing
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.solver import Report, uses_highs
@@ -28,7 +29,7 @@ from frp_decomp.progress import relative_gap
 from frp_decomp.settings import Settings
 
 _DEFAULT_GAP = 1e-4
-_ROUNDING = 1e-9  # MW
+_STATUS_DIGITS = 12  # of a relaxed status, which the solver leaves a little off 0 and 1
 _LEAST_MERGED_GAP, _MARGIN = 0.2, 0.999  # as shares of a gap
 _MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixed commitment
 
@@ -123,7 +124,7 @@ class _Market:
         settings: Settings,
         classes: UnitClasses,
     ) -> None:
-        self.grid, requirements = grid, purchase.requirements
+        self.grid, self.settings, requirements = grid, settings, purchase.requirements
         model = pyo.ConcreteModel()
         cost = [add_commitment(model, grid.fleet)]
         model.market = pyo.Block()
@@ -165,50 +166,33 @@ class _Market:
 
     def price(self, is_on: Bools, bound: float) -> Clearing:
         """The schedule and prices under `is_on`, with the gap to the search's lower `bound`."""
-        grid, balance, injectors = self.grid, self.balance, self.grid.injectors
+        matrix, settings = self.problem.matrix, self.settings
         pricing = Pricing(self.problem, self.scenario, self.products)
         outcome = pricing.schedule(is_on, self.dispatch)
-        prices = pricing.prices(self.own_rows)
-        self.problem.matrix.load(outcome.values)
-        output, slack = balance.output() * is_on, balance.slack()
-        slack[np.abs(slack) < _ROUNDING] = 0
-        injection, level = balance.injection(), self.scenario.storage.levels()
-        reserve = self.scenario.reserves.awards() * is_on
-        required, shortfall = np.zeros((2, 2, grid.hours))
-        awards = np.zeros((2, grid.fleet.size + grid.stores.size, grid.hours))
-        bought = Bought(awards, shortfall, np.zeros((2, grid.hours)), None, None, {})
-        if self.products:
-            required, bought = self.products.required, self.products.bought()
-        awards, shortfall = bought.awards, bought.shortfall
-        market = DayAheadResult(
+        run, prices = pricing.prices(self.own_rows, settings)
+        matrix.load(outcome.values)
+        found = quantities(self.scenario, self.products, is_on)
+        if prices.deployment_for_frp is not None:
+            found["_frp_terms"]["deployment_price"] = prices.deployment_for_frp
+        kind = DayAheadResult
+        if settings.pricing != "lmp" or settings.price_cap is not None:
+            matrix.load(run.values)
+            share = run.values[self.problem.counts.statuses.is_on].round(_STATUS_DIGITS) + 0.0
+            repriced = as_stored(quantities(self.scenario, self.products, share > 0))
+            kind, own = RepricedMarket, {"cost": run.objective, "commitment": share}
+            found["_pricing_run"] = repriced | own
+        market = kind(
             cost=outcome.objective,
             gap=max(relative_gap(bound, outcome.objective), 0.0),
             commitment=is_on,
-            output=output,
-            renewable_output=injection[: injectors.renewables],
-            dc_flow=injection[injectors.dc_lines],
             lmp=prices.lmp,
-            frp_requirement=required,
-            frp_award=awards[:, : grid.fleet.size].copy(),  # in the order that a saved one has
             frp_price=prices.frp,
-            frp_shortfall=shortfall,
-            shed=np.maximum(slack, 0),
-            surplus=np.maximum(-slack, 0),
-            overload=balance.overload(),
-            reserve_award=reserve,
             reserve_price=prices.reserve,
-            reserve_shortfall=grid.reserves.shortfall(reserve),
-            storage_charge=injection[injectors.stores[0]],
-            storage_discharge=injection[injectors.stores[1]],
-            storage_level=level,
-            storage_frp_award=awards[:, grid.fleet.size :].copy(),
-            price_sensitive_load=injection[injectors.loads],
+            zone_frp_price=prices.zone_frp,
             _line_price=prices.line,
-            _network_rows=grid.network.rows,
-            frp_undeliverable=bought.undeliverable,
-            zone_frp_requirement=bought.zone_requirement,
-            zone_frp_shortfall=bought.zone_shortfall,
+            _network_rows=self.grid.network.rows,
             _bus_frp_price=prices.bus_frp,
-            _frp_terms=bought.terms or None,
+            _deployment_price=prices.deployment,
+            **found,
         )
         return Clearing(market, prices.own / self.own_scale)

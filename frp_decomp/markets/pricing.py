@@ -1,7 +1,7 @@
 """The day-ahead market under its commitment: one schedule and one set of prices, at any tie."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,22 +11,13 @@ from frp_decomp.formulation.dispatch_block import DispatchBlock
 from frp_decomp.formulation.frp.products import RampingProducts
 from frp_decomp.formulation.problem import Problem
 from frp_decomp.grid.preferences import Preferences
+from frp_decomp.markets.marginal_prices import MarginalPrices, Prices
 from frp_decomp.mip.lp import Outcome
-from frp_decomp.ties.margins import AT_BOUND, Margins
+from frp_decomp.settings import Settings
+from frp_decomp.ties.margins import AT_BOUND
 from frp_decomp.ties.optimum import Optimum
 
 _SAME_COST = 1e-9  # as a share
-
-
-class Prices(NamedTuple):
-    """A market's prices. All but the last are [..., hour], $/MWh."""
-
-    lmp: Floats  # [bus]
-    line: Floats  # [network row]
-    frp: Floats  # [direction]
-    reserve: Floats  # [reserve]
-    own: Floats  # [row], of a user's constraints; all from one optimal dual solution
-    bus_frp: Floats | None  # [direction, bus]; None where it is the same everywhere
 
 
 class Pricing:
@@ -38,6 +29,8 @@ class Pricing:
         self._problem, self._matrix, self._highs = problem, problem.matrix, problem.lp.highs
         self._scenario, self._frp = scenario, frp
         self._balance, self._grid = scenario.balance, scenario.balance.grid
+        self._preferences = Preferences(self._grid, self._grid.hours)
+        self._frp_slacks = self._weighed_frp_slacks(frp) if frp else []
 
     def schedule(self, is_on: Bools, with_modes: Callable[[Bools], Outcome]) -> Outcome:
         """The preferred one of the cheapest.
@@ -54,50 +47,50 @@ class Pricing:
         self._fix_modes(outcome)
         return outcome
 
-    def prices(self, own_rows: list[Any]) -> Prices:
-        """Of the schedule. `own_rows` are a user's constraints, as the model has them."""
-        grid, problem = self._grid, self._problem
-        values = _found(problem.complete()).values
-        while self._balance.monitor_full_lines(self._matrix.reader(values)):
-            self._matrix.send_rows()
-            values = _found(problem.complete()).values
-        lmp, line = np.zeros((grid.buses, grid.hours)), np.zeros((grid.network.size, grid.hours))
-        load, frp = np.maximum(self._balance.net_load, 0), np.zeros((2, grid.hours))
-        rows, shifts, location, bus_frp = [], [], self._frp and self._frp.location, None
-        with Margins(Optimum(self._highs)) as margins:
-            own_duals = margins.duals[0][self._matrix.rows(own_rows)]
-            for h in range(grid.hours):
-                constraints, own = self._balance.load_rows(h)
-                factors = grid.site_factors[own, : grid.buses]
-                if location:
-                    more, of_more = location.load_rows(h)
-                    constraints, factors = constraints + more, np.vstack([factors, of_more])
-                rows.append(self._matrix.rows(constraints))
-                shifts.append(factors @ load[:, h])
-                lmp[:, h], duals = margins.costs(rows[-1], factors, grid.balance_penalty[h], own)
-                line[own[1:] - 1, h] = duals[1 : len(own)]
-            # With a little more demand, these prices pay for what a unit gives up at its LMP.
-            shed = self._columns(self._balance.block.shed)
-            with margins.beyond(np.hstack(rows), np.hstack(shifts), shed, load.ravel()) as beyond:
-                if self._frp:
-                    frp = self._savings(beyond, self._frp.rows)
-                if self._frp and location:
-                    bus_frp = np.zeros((2, grid.buses, grid.hours))
-                    for (d, h), row in zip(np.ndindex(frp.shape), self._frp.rows, strict=True):
-                        more, factors = location.award_rows(d, h)
-                        less = -np.vstack([np.ones(grid.buses), factors])
-                        at = self._matrix.rows([row, *more])
-                        bus_frp[d, :, h] = -beyond.costs(at, less, np.inf)[0]
-                reserve = self._savings(beyond, self._scenario.reserves.requirements)
-        return Prices(lmp, line, frp, reserve * (grid.reserves.amount > 0), own_duals, bus_frp)
+    def prices(self, own_rows: list[Any], settings: Settings) -> tuple[Outcome, Prices]:
+        """(The pricing run's solution, its prices), by the rule, cap and kink of the `settings`.
 
-    def _savings(self, margins: Margins, requirements: list[Any]) -> Floats:
-        """[product, hour]: what one MW less of each requirement saves."""
-        less = -np.ones((1, 1))
-        costs = [
-            margins.costs(row, less, 0.0)[0] for row in self._matrix.rows(requirements)[:, None]
-        ]
-        return 0 - np.reshape(costs, (-1, self._grid.hours))
+        `own_rows` are a user's constraints, as the model has them. The LP stays the pricing run's.
+        """
+        highest = self._grid.balance_penalty
+        if settings.price_cap is not None:
+            highest = np.minimum(highest, settings.price_cap)
+            self._cap_penalties(settings.price_cap)
+        if settings.pricing != "lmp":
+            self._relax(every_status=settings.pricing == "achp")
+        run = _found(self._problem.complete())
+        while self._monitor_full_lines(run.values):
+            run = _found(self._problem.complete())
+        margins = MarginalPrices(self._matrix, self._scenario, self._frp)
+        return run, margins.prices(own_rows, highest, -1 if settings.kink == "low" else 1)
+
+    def _cap_penalties(self, cap: float) -> None:
+        block = self._balance.block
+        slacks = [block.shed, block.surplus, block.overload]
+        slacks += [block.reserve_shortfall, block.level_shortfall]
+        columns = np.hstack([*map(self._columns, slacks), *(at for at, _ in self._frp_slacks)])
+        cost = np.array(self._highs.getLp().col_cost_)[columns]
+        self._problem.lp.set_costs(columns, np.minimum(cost, cap))
+
+    def _relax(self, *, every_status: bool) -> None:
+        """Let statuses and storage's modes fall and, for `every_status`, rise too.
+
+        A unit keeps the statuses that its case and its initial state fix. A method's floor and
+        ceiling are the operator's decisions, as the commitment is, and yield with it.
+        """
+        counts, lp = self._problem.counts, self._problem.lp
+        lower, upper, own = counts.lower.copy(), counts.upper.copy(), counts.statuses.is_on.size
+        lower[:own], upper[:own] = (side.ravel() for side in self._grid.fleet.status_bounds())
+        if not every_status:
+            upper = np.array(self._highs.getLp().col_upper_)[counts.columns] * counts.scale
+        counts.limit(lp, lower, upper)
+
+    def _monitor_full_lines(self, values: Floats) -> bool:
+        """Add the limits that the `values` [column] reach, deployed too; say if any was new."""
+        read, deployments = self._matrix.reader(values), self._frp and self._frp.deployments
+        new = [rows.monitor_full_lines(read) for rows in (self._balance, deployments) if rows]
+        self._matrix.send_rows()
+        return any(new)
 
     def _preferred(self, outcome: Outcome) -> Outcome:
         """Right after the LP gave `outcome`."""
@@ -112,7 +105,7 @@ class Pricing:
             outcome = self._problem.complete()
 
     def _weighed_columns(self) -> list[tuple[Ints, Floats]]:
-        block, preferences = self._balance.block, Preferences(self._grid, self._grid.hours)
+        block, preferences = self._balance.block, self._preferences
         held = preferences.held()
         weights = [
             (block.extra, preferences.output),
@@ -123,8 +116,20 @@ class Pricing:
             (block.reserve, np.array([held[index] for index in block.reserve])),
             (block.reserve_shortfall, preferences.reserve_shortfall),
         ]
-        if self._frp:
-            weights.append((self._frp.shortfall.first, preferences.frp_shortfall))
+        return [(self._columns(variable), own) for variable, own in weights] + self._frp_slacks
+
+    def _weighed_frp_slacks(self, frp: RampingProducts) -> list[tuple[Ints, Floats]]:
+        """(Columns, their weights) of all that FRP pays a penalty for."""
+        preferences, block = self._preferences, self._balance.block
+        curves = [(frp.shortfall, preferences.frp_shortfall)]
+        if frp.zones:
+            curves.append((frp.zones.shortfall, preferences.zone_shortfall()))
+        weights = [(curve.first, own) for curve, own in curves]
+        for curve, own in curves:
+            weights.append((curve.later, np.array([own[index[:-1]] for index in curve.later])))
+        if frp.deployments:
+            unmoved, overload = preferences.deployment_slacks()
+            weights += [(block.unmoved, unmoved), (block.deployed_overload, overload)]
         return [(self._columns(variable), own) for variable, own in weights]
 
     def _rates(self, values: Floats) -> tuple[Floats, Bools]:
