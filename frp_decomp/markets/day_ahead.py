@@ -20,7 +20,7 @@ from frp_decomp.markets.constraints import add_constraints
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.pricing import Pricing
 from frp_decomp.markets.purchase import Purchase
-from frp_decomp.markets.quantities import RepricedMarket, as_stored, quantities
+from frp_decomp.markets.quantities import RepricedMarket, of_pricing_run, quantities
 from frp_decomp.mip.improving import Improvement, Standing
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.solver import Report, uses_highs
@@ -29,7 +29,7 @@ from frp_decomp.progress import relative_gap
 from frp_decomp.settings import Settings
 
 _DEFAULT_GAP = 1e-4
-_STATUS_DIGITS = 12  # of a relaxed status, which the solver leaves a little off 0 and 1
+_STATUS_DIGITS = 10  # of a relaxed status, which the solver leaves a little off 0 and 1
 _LEAST_MERGED_GAP, _MARGIN = 0.2, 0.999  # as shares of a gap
 _MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixed commitment
 
@@ -178,9 +178,8 @@ class _Market:
         if settings.pricing != "lmp" or settings.price_cap is not None:
             matrix.load(run.values)
             share = run.values[self.problem.counts.statuses.is_on].round(_STATUS_DIGITS) + 0.0
-            repriced = as_stored(quantities(self.scenario, self.products, share > 0))
-            kind, own = RepricedMarket, {"cost": run.objective, "commitment": share}
-            found["_pricing_run"] = repriced | own
+            repriced, kind = quantities(self.scenario, self.products, share > 0), RepricedMarket
+            found["_pricing_run"] = of_pricing_run(repriced, run.objective, share)
         market = kind(
             cost=outcome.objective,
             gap=max(relative_gap(bound, outcome.objective), 0.0),

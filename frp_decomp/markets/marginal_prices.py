@@ -35,7 +35,7 @@ class Prices(NamedTuple):
     reserve: Floats  # [reserve]
     own: Floats  # [row], of a user's constraints; all from one optimal dual solution
     bus_frp: Floats | None  # [direction, bus]
-    zone_frp: Floats | None  # [direction, zone], on top of `frp`
+    zone_frp: Floats | None  # [direction, zone]: `frp`, and that of the zone's own requirement
     deployment: Floats | None  # [direction, network row], as they set the LMPs
     deployment_for_frp: Floats | None  # likewise, as they set the FRP prices
 
@@ -94,8 +94,7 @@ class MarginalPrices:
                     frp_price = self._savings(beyond, frp.rows)
                 if frp and frp.zones:
                     _, in_zones = self._award_prices(beyond, [frp.zones], for_frp.copy())
-                    zone_frp = in_zones[:, frp.zones.members.argmax(axis=1)] - frp_price[:, None]
-                    zone_frp[zone_frp <= _NO_PRICE] = 0
+                    zone_frp = in_zones[:, frp.zones.members.argmax(axis=1)]
                 reserve = self._savings(beyond, self._scenario.reserves.requirements)
         reserve = reserve * (grid.reserves.amount > 0)
         deployed = self._of_deployments(for_lmps), self._of_deployments(for_frp)

@@ -11,6 +11,7 @@ from frp_decomp.formulation.frp.products import Bought, RampingProducts
 from frp_decomp.markets.outcomes import DayAheadResult
 
 _ROUNDING = 1e-9  # MW
+_SLACKS = ("unmoved", "overload", "paid_overload")  # among the terms of nodal FRP
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,7 +58,10 @@ def quantities(
     }
 
 
-def as_stored(found: dict[str, Any]) -> dict[str, Floats]:
-    """What `quantities` has `found`, by the names that a stored market gives those arrays."""
-    terms = {f"frp_terms.{name}": own for name, own in (found["_frp_terms"] or {}).items()}
-    return {name: own for name, own in found.items() if isinstance(own, np.ndarray)} | terms
+def of_pricing_run(found: dict[str, Any], cost: float, status: Floats) -> dict[str, Any]:
+    """What `quantities` has `found`, by the names in a stored market, without its terms."""
+    terms = found["_frp_terms"] or {}
+    stored = {name: own for name, own in found.items() if isinstance(own, np.ndarray)}
+    del stored["frp_requirement"], stored["frp_undeliverable"]
+    stored |= {f"frp_terms.{name}": terms[name] for name in _SLACKS if name in terms}
+    return stored | {"cost": np.array(cost), "status": status, "commitment": status > 0}

@@ -21,9 +21,14 @@ _PRICE_ROUNDING = 1e-6  # $/MWh, which a ratio of two coefficients magnifies
 
 
 class Constrained:
-    """The `day` of a `case` under a user's `rows`, whose shadow prices are `price` [row]."""
+    """The `day` of a `case` under a user's `rows`, whose shadow prices are `price` [row].
 
-    def __init__(self, case: Case, day: Schedule, rows: Rows, price: np.ndarray) -> None:
+    A row with the status of a unit that is not `is_whole` [unit] is taken to be at its bounds.
+    """
+
+    def __init__(
+        self, case: Case, day: Schedule, rows: Rows, price: np.ndarray, is_whole: np.ndarray
+    ) -> None:
         self._case, self._day = case, day
         is_power = ~np.isin(rows.variable, STATUSES)
         # Each row is measured in MW of its largest output term, or else in its largest term.
@@ -32,6 +37,7 @@ class Constrained:
         scale = np.where(largest[1] > 0, largest[1], largest[0])
         value = np.bincount(rows.row, rows.coefficient * self._values(rows), len(scale))
         self._slack = np.array([rows.upper - value, value - rows.lower]) / scale  # [side, row]
+        self._slack[:, rows.row[~is_power][~is_whole[rows.unit[~is_power]]]] = 0
         self._price = price * scale  # [row], $/MWh
 
         # From here on, the terms are those of outputs.
@@ -67,19 +73,26 @@ class Constrained:
         )
         return replace(day, conditions=conditions)
 
-    def check(self, lmp: np.ndarray, thermal_room: np.ndarray, ledger: Ledger) -> None:
-        """`lmp` is [bus, hour]. `thermal_room` is what all limits but the rows leave the units."""
-        axes, (below_upper, above_lower) = "constraint", self._slack
-        for side, slack, sign in (("upper", below_upper, -1), ("lower", above_lower, 1)):
+    def check_bounds(self, ledger: Ledger) -> None:
+        for side, slack in zip(("upper", "lower"), self._slack, strict=True):
             for row in range(len(slack)):
                 cause = f"constraint {row + 1} of the plan is beyond its {side} bound"
                 ledger.at_least("plan_constraint", cause, "", slack[row], 0, POWER)
+
+    def check_prices(
+        self, lmp: np.ndarray, thermal_room: np.ndarray, ledger: Ledger, *, is_low: bool
+    ) -> None:
+        """`lmp` is [bus, hour]. `thermal_room` is what all limits but the rows leave the units."""
+        axes, (below_upper, above_lower) = "constraint", self._slack
+        for side, slack, sign in (("upper", below_upper, -1), ("lower", above_lower, 1)):
             cause = f"a constraint is not at its {side} bound, yet has that bound's shadow price"
             price, is_slack = sign * self._price, ~(slack <= CLEARANCE)
             ledger.at_most("price_constraint", cause, axes, price, 0, PRICE, is_slack)
-        self._check_margins(lmp, thermal_room, ledger)
+        self._check_margins(lmp, thermal_room, ledger, is_low)
 
-    def _check_margins(self, lmp: np.ndarray, thermal_room: np.ndarray, ledger: Ledger) -> None:
+    def _check_margins(
+        self, lmp: np.ndarray, thermal_room: np.ndarray, ledger: Ledger, is_low: bool
+    ) -> None:
         case, day, at = self._case, self._day, (self._producer, self._hour)
         (least, most), output = renewable_limits(day), day.renewable_output
         room = np.concatenate([thermal_room, [most - output, output - least]], axis=2)[:, 0]
@@ -93,11 +106,17 @@ class Constrained:
         is_held = np.zeros(price.shape, dtype=bool)
         is_held[at] = True
 
-        # At a kink the LMP is the highest dual, so the stored shadow prices bound it only below.
-        lowest = np.minimum(cheaper + self.surcharge, case.balance_penalty)
-        cause = "could fall, yet the LMP is below its marginal cost with the shadow prices"
-        can_fall = is_held & (room[1] > CLEARANCE)
-        here.at_least("price_constraint", cause, "generator hour", price, lowest, PRICE, can_fall)
+        # At a kink the LMP is the highest dual or the lowest, so shadow prices bound one side.
+        is_free = ~np.append(np.zeros(len(case.units), bool), has_budget(case))
+        check, axes = "price_constraint", "generator hour"
+        if is_low:
+            cause = "could rise, yet the LMP is above its marginal cost with the shadow prices"
+            can_rise = is_held & (room[0] > CLEARANCE) & is_free[:, None]
+            here.at_most(check, cause, axes, price, dearer + self.surcharge, PRICE, can_rise)
+        else:
+            lowest = np.minimum(cheaper + self.surcharge, case.balance_penalty)
+            cause = "could fall, yet the LMP is below its marginal cost with the shadow prices"
+            here.at_least(check, cause, axes, price, lowest, PRICE, is_held & (room[1] > CLEARANCE))
 
         # Above: one term may rise as another of its row and sign falls, and that must not gain.
         blocks = self._term_room <= CLEARANCE
@@ -105,7 +124,7 @@ class Constrained:
         for count, by_term in zip(blocking, blocks, strict=True):
             np.add.at(count, at, by_term)
         rises, falls = (room[:, *at] > CLEARANCE) & (blocking[:, *at] == blocks)
-        rises &= ~np.append(np.zeros(len(case.units), bool), has_budget(case))[self._producer]
+        rises &= is_free[self._producer]
         falls &= (price < case.balance_penalty - PRICE.absolute)[at]  # or else the LMP is cut
         group, size = 2 * self._row + (self._weight > 0), abs(self._weight)
         least_margin = np.full(2 * len(self._price), np.inf)
@@ -115,7 +134,7 @@ class Constrained:
         np.minimum.at(highest, at, np.where(rises, dearer[at] + size * least_margin[group], np.inf))
         cause = "would gain at these LMPs by taking another hour's or unit's share of a constraint"
         is_known = highest < np.inf
-        here.at_most("price_constraint", cause, "generator hour", price, highest, PRICE, is_known)
+        here.at_most(check, cause, axes, price, highest, PRICE, is_known)
 
     def _values(self, rows: Rows) -> np.ndarray:
         """Of each term's variable: [term]."""

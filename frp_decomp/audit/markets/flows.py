@@ -41,7 +41,7 @@ def audit_flows(inputs: Inputs, method: str, market: Market, ledger: Ledger) -> 
     """Finds the flows from voltage angles, and checks the stored shadow prices."""
     case, archive = inputs.case, inputs.archive(f"day_ahead/{method}")
     injection = market.injection
-    duals = audit_line_prices(archive, case, market, injection, ledger.at("day_ahead", method))
+    duals = audit_line_prices(archive, market.priced, ledger.at("day_ahead", method))
     of_lines, of_interfaces = np.split(duals, [len(case.lines)])
     ac_flow, dc_flow = Network(case).response().to(injection), market.day.dc_flow[0]
     dc_limit, dc_price = _of_dc_lines(case, market, of_interfaces)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frp_decomp.audit.ledger import CLEARANCE, POWER, PRICE, Ledger
-from frp_decomp.audit.reading.case import Case
+from frp_decomp.audit.ledger import POWER, PRICE, Ledger
+from frp_decomp.audit.markets.steps import Demand, Steps, read_steps
+from frp_decomp.audit.reading.case import Case, indices
 from frp_decomp.audit.reading.files import Archive
 from frp_decomp.audit.schedules.commitment import following
 from frp_decomp.audit.schedules.reserves import held_by_direction
@@ -24,22 +25,43 @@ class Frp:
     storage_award: np.ndarray  # [direction, storage, hour], MW
     shortfall: np.ndarray  # [direction, hour], MW
     price: np.ndarray  # [direction, hour], $/MWh
+    bus_price: np.ndarray  # [direction, bus, hour], $/MWh that a unit there is paid
+    curve: Steps  # [direction]
 
     @property
     def awarded(self) -> np.ndarray:
         """[direction, hour], MW."""
         return self.award.sum(axis=1) + self.storage_award.sum(axis=1)
 
+    @property
+    def demand(self) -> Demand:
+        return Demand(_BY_HOUR, self.requirement, self.awarded, self.shortfall, self.curve)
 
-def read_frp(archive: Archive, case: Case) -> Frp:
-    """From the `archive` of a market of the `case`."""
+
+def read_frp(market: Archive, stored: Archive, case: Case, cap: float) -> Frp:
+    """The terms and prices of a `market` under a `cap`, with one dispatch's `stored` awards."""
+    price, shape = market.numbers("frp_price", 2, case.hours), (2, len(case.buses), case.hours)
+    bus_price = np.broadcast_to(price[:, None], shape)
+    if market.has("bus_frp_price"):
+        bus_price = market.numbers("bus_frp_price", *shape)
+    curve = Steps(np.zeros((2, case.hours, 1)), case.frp_penalty[:, None])  # of earlier releases
+    if market.has("frp_terms.share"):
+        curve = read_steps(market, "frp_terms.", 2, case.hours)
     return Frp(
-        requirement=archive.numbers("frp_requirement", 2, case.hours),
-        award=archive.numbers("frp_award", 2, len(case.units), case.hours),
-        storage_award=archive.numbers("storage_frp_award", 2, len(case.storage), case.hours),
-        shortfall=archive.numbers("frp_shortfall", 2, case.hours),
-        price=archive.numbers("frp_price", 2, case.hours),
+        requirement=market.numbers("frp_requirement", 2, case.hours),
+        award=stored.numbers("frp_award", 2, len(case.units), case.hours),
+        storage_award=stored.numbers("storage_frp_award", 2, len(case.storage), case.hours),
+        shortfall=stored.numbers("frp_shortfall", 2, case.hours),
+        price=price,
+        bus_price=bus_price,
+        curve=curve.capped(cap),
     )
+
+
+def at_buses(case: Case, thermal: np.ndarray, storage: np.ndarray) -> np.ndarray:
+    """[direction, bus, hour], of the `thermal` units' awards and those of `storage`."""
+    bus = np.append(case.unit_bus, indices(case.storage, "bus"))
+    return (np.arange(len(case.buses))[:, None] == bus) @ np.hstack([thermal, storage])
 
 
 def check_none_bought(frp: Frp, ledger: Ledger) -> None:
@@ -98,18 +120,3 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
     up = np.minimum(np.minimum(room_up[0], ramp_left), of("ramp_up"))
     down = np.minimum(np.minimum(room_down[1], move[1] - least), of("ramp_down"))
     return Room(np.array([room_up.min(axis=0), room_down.min(axis=0)]), np.array([up, down]))
-
-
-def check_procurement(case: Case, frp: Frp, ledger: Ledger) -> None:
-    """The awards in `frp` meet the requirement, at a price that suits the shortfall."""
-    spare = frp.awarded + frp.shortfall - frp.requirement
-    cause = "awards and shortfall miss the requirement"
-    ledger.at_least("frp_cover", cause, _BY_HOUR, spare, 0, POWER)
-    ledger.at_least("frp_cover", "the shortfall is negative", _BY_HOUR, frp.shortfall, 0, POWER)
-    price, penalty = frp.price, case.frp_penalty
-    ledger.at_least("frp_price", "the price is negative", _BY_HOUR, price, 0, PRICE)
-    ledger.at_most("frp_price", "the price exceeds the penalty", _BY_HOUR, price, penalty, PRICE)
-    cause = "with a shortfall, the price differs from the penalty"
-    ledger.equal("frp_price", cause, _BY_HOUR, price, penalty, PRICE, frp.shortfall > CLEARANCE)
-    cause = "with more than the requirement, the price differs from 0"
-    ledger.equal("frp_price", cause, _BY_HOUR, price, 0, PRICE, spare > CLEARANCE)

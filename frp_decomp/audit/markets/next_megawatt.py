@@ -1,7 +1,8 @@
 """That the LMP is the cost of one more MW: at a kink, no valid dual may be higher.
 
 A step that nothing ties to its neighbours is an LP of its own. Its duals with a price on one line
-at most can be written down, and each is a lower bound on the cost of one more MW.
+at most can be written down, and each is a lower bound on the cost of one more MW. Where
+the LMP is the saving from one MW less, each is an upper bound on it.
 """
 
 from collections.abc import Iterator
@@ -33,10 +34,12 @@ def check_next_megawatt(
     known: np.ndarray,
     ledger: Ledger,
     surcharge: np.ndarray | None = None,
+    *,
+    is_low: bool = False,
 ) -> None:
     """`known` [step] is where no unseen limit can have a price.
 
-    The net `injection` and the `lmp` are [day, bus, step].
+    The net `injection` and the `lmp` are [day, bus, step]. It `is_low` if it is the lowest dual.
 
     A user's constraints tie the steps together, but not once their shadow prices are added to the
     costs. That `surcharge` is [thermal unit then renewable, step], $/MWh.
@@ -53,24 +56,31 @@ def check_next_megawatt(
     full = abs(flow) > stacked(case.lines, "limit", per_hour) - _AT_LIMIT
     forward, reverse = dc_limits(case, per_hour)
     dc_room = np.array([forward - schedule.dc_flow, reverse + schedule.dc_flow])
-    least, partitions = np.full(lmp.shape, -np.inf), [network.islands]
+    sign = -1 if is_low else 1
+    extreme, partitions = np.full(lmp.shape, -np.inf), [network.islands]  # of sign · price
     if len(network.islands) > 1:
         partitions.append(network.islands.any(axis=0, keepdims=True))
     for parts in partitions:
-        price = _uniform_duals(more, less, parts, penalty)
-        is_valid = alone & (price >= less).all(axis=1) & _suits_dc_lines(case, dc_room, price)
-        least = np.where(is_valid[:, None], np.maximum(least, price), least)
+        price = _uniform_duals(more, less, parts, penalty, is_low)
+        is_valid = alone & ((less <= price) & (price <= more)).all(axis=1)
+        is_valid &= _suits_dc_lines(case, dc_room, price)
+        extreme = np.where(is_valid[:, None], np.maximum(extreme, sign * price), extreme)
     # Beyond the marginal buses that the full lines take, one more leaves the duals no choice.
     at_a_kink = alone & ((more <= less).sum(axis=1) < full.sum(axis=1) + len(network.islands))
     for day, line, step in np.argwhere(full & at_a_kink[:, None]):
         loading = np.sign(flow[day, line, step]) * response.per_mw[line]
         highest = overload_penalties(case)[line, step // per_hour]
-        for price in _extreme_duals(more[day, :, step], less[day, :, step], loading, highest):
+        offers = more[day, :, step], less[day, :, step]
+        for price in _extreme_duals(*offers, loading, highest, is_low):
             if _suits_dc_lines(case, dc_room[:, day, :, step, None], price[:, None]):
-                least[day, :, step] = np.maximum(least[day, :, step], price)
-    least = np.minimum(least, penalty)
-    cause = "the LMP is below the cost of one more MW"
-    ledger.at_least("price_next_mw", cause, "day bus step", lmp, least, PRICE, least > -np.inf)
+                extreme[day, :, step] = np.maximum(extreme[day, :, step], sign * price)
+    due, axes, is_found = np.minimum(sign * extreme, penalty), "day bus step", extreme > -np.inf
+    if is_low:
+        cause = "the LMP is above the saving from one MW less"
+        ledger.at_most("price_next_mw", cause, axes, lmp, due, PRICE, is_found)
+    else:
+        cause = "the LMP is below the cost of one more MW"
+        ledger.at_least("price_next_mw", cause, axes, lmp, due, PRICE, is_found)
 
 
 def has_no_ramp_limits(case: Case) -> bool:
@@ -121,20 +131,22 @@ def _offers(
 
 
 def _uniform_duals(
-    more: np.ndarray, less: np.ndarray, parts: np.ndarray, penalty: np.ndarray
+    more: np.ndarray, less: np.ndarray, parts: np.ndarray, penalty: np.ndarray, is_low: bool
 ) -> np.ndarray:
     """[day, bus, step]: in each of the `parts` [part, bus], one price that no offer undercuts."""
     price = np.zeros(more.shape)
     for part in parts:
-        enough = np.maximum(less[:, part].max(axis=1), penalty)  # finite, where nothing is offered
-        price[:, part] = np.minimum(more[:, part].min(axis=1), enough)[:, None]
+        lowest = less[:, part].max(axis=1)
+        enough = np.maximum(lowest, penalty)  # finite, where nothing is offered
+        highest = np.minimum(more[:, part].min(axis=1), enough)
+        price[:, part] = (lowest if is_low else highest)[:, None]
     return price
 
 
 def _extreme_duals(
-    more: np.ndarray, less: np.ndarray, loading: np.ndarray, highest: float
+    more: np.ndarray, less: np.ndarray, loading: np.ndarray, highest: float, is_low: bool
 ) -> Iterator[np.ndarray]:
-    """The highest bus prices at the least and at the most that one line's price can be.
+    """The highest bus prices, or the lowest, at the least and the most that a line's price can be.
 
     That is never above `highest`, the penalty on its overload.
     The arrays are [bus]; `loading` is the line's MW for each one injected. No shift of power from
@@ -148,7 +160,8 @@ def _extreme_duals(
     most = (gain[eases] / relief[eases]).min(initial=highest)
     if least <= most + _SAME_PRICE:
         for line_price in filter(np.isfinite, (least, most)):
-            yield (more + line_price * loading).min() - line_price * loading
+            toll = line_price * loading
+            yield ((less + toll).max() if is_low else (more + toll).min()) - toll
 
 
 def _suits_dc_lines(case: Case, room: np.ndarray, price: np.ndarray) -> np.ndarray:

@@ -52,9 +52,18 @@ def check_unit_prices(
 
 
 def check_dc_prices(
-    case: Case, schedule: Schedule, lmp: np.ndarray, room: Room, ledger: Ledger
+    case: Case,
+    schedule: Schedule,
+    lmp: np.ndarray,
+    room: Room,
+    ledger: Ledger,
+    *,
+    where: np.ndarray | bool = True,
 ) -> None:
-    """No DC line would gain by carrying more or less, unless a full interface has it."""
+    """No DC line would gain by carrying more or less, unless a full interface has it.
+
+    That is checked `where` [DC line, step] says.
+    """
     (forward, reverse), flow = dc_limits(case, schedule.per_hour), schedule.dc_flow
     margin, is_full = dc_margin(case, lmp), ~(room.interfaces > CLEARANCE)
     can_move = np.where(margin < 0, flow + reverse, forward - flow) > CLEARANCE
@@ -66,7 +75,7 @@ def check_dc_prices(
     can_move &= is_free_of_charge(case) | ~is_cut
     cause = "could carry more to its dearer end, yet the LMPs differ"
     cause += "" if is_free_of_charge(case).all() else " by other than its losses and cost"
-    ledger.equal("price_dc_line", cause, "day dc_line step", margin, 0, PRICE, can_move)
+    ledger.equal("price_dc_line", cause, "day dc_line step", margin, 0, PRICE, can_move & where)
 
 
 def _check_margin(

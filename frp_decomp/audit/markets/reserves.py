@@ -21,20 +21,36 @@ class ReserveMarket:
     shortfall: np.ndarray  # [reserve, hour], MW
 
 
-def audit_reserve_market(
+def audit_reserve_awards(
     archive: Archive, case: Case, day: Schedule, beside_frp: np.ndarray, ledger: Ledger
-) -> ReserveMarket:
-    """`beside_frp` is what the FRP awards leave for reserves: [direction, unit, hour], MW."""
-    price = archive.numbers("reserve_price", len(case.reserves), case.hours)
-    shortfall = archive.numbers("reserve_shortfall", *price.shape)
+) -> np.ndarray:
+    """`beside_frp` is what the FRP awards leave for reserves: [direction, unit, hour], MW.
+
+    Returns the stored shortfall.
+    """
+    shortfall = archive.numbers("reserve_shortfall", len(case.reserves), case.hours)
     if not case.reserves:
-        return ReserveMarket(price, shortfall)
+        return shortfall
     held, axes = reserves.held_by_direction(case, day)[:, 0], "direction unit hour"
     cause = "FRP award and reserves are beyond the unit's ramp or capacity"
     ledger.at_most("reserve_frp", cause, axes, held, beside_frp, POWER, held > 0)
     cause, due = "the shortfall differs from requirement − awards", reserves.reserve_shortfall
     ledger.equal("reserve_cover", cause, _AXES, shortfall, due(case, day)[0], POWER)
-    penalty = stacked(case.reserves, "penalty")
+    return shortfall
+
+
+def check_reserve_prices(
+    case: Case,
+    day: Schedule,
+    price: np.ndarray,
+    shortfall: np.ndarray,
+    beside_frp: np.ndarray,
+    ledger: Ledger,
+) -> None:
+    """The `price` and the `shortfall` are [reserve, hour]. `beside_frp` is as for the awards."""
+    if not case.reserves:
+        return
+    held, penalty = reserves.held_by_direction(case, day)[:, 0], stacked(case.reserves, "penalty")
     ledger.at_least("reserve_price", "the price is negative", _AXES, price, 0, PRICE)
     ledger.at_most("reserve_price", "the price exceeds the penalty", _AXES, price, penalty, PRICE)
     cause = "with a shortfall, the price differs from the penalty"
@@ -43,7 +59,6 @@ def audit_reserve_market(
     spare = _is_spare(case, day, np.minimum(own, beside_frp) - held)
     cause = "a unit could hold more at no cost, yet the price exceeds 0"
     ledger.at_most("reserve_price", cause, _AXES, price, 0, PRICE, spare)
-    return ReserveMarket(price, shortfall)
 
 
 def _is_spare(case: Case, day: Schedule, room: np.ndarray) -> np.ndarray:

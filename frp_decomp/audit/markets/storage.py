@@ -24,7 +24,11 @@ def check_modes(case: Case, day: Schedule, ledger: Ledger) -> None:
     ledger.at_most("storage_mode", "charges while it discharges", axes, both, 0, POWER, barred)
 
 
-def check_storage_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> None:
+def check_storage_awards(
+    case: Case, day: Schedule, frp: Frp, ledger: Ledger, *, is_nodal: bool = False
+) -> None:
+    """Only a market that `is_nodal` has a use for awards that move a unit the other way."""
+
     def then(field: str) -> np.ndarray:
         return following(stacked(case.storage, field))
 
@@ -39,6 +43,11 @@ def check_storage_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) ->
     for limit, name in ((power, "rate"), (energy, "level")):
         cause = f"the award is beyond what the next hour's {name} allows"
         ledger.at_most("storage_frp", cause, "direction storage hour", reached, limit, POWER)
+    if is_nodal and case.storage:
+        largest, axes = np.minimum(power, energy) - np.array([net, -net]), "direction storage hour"
+        smallest = np.minimum(-largest[::-1], largest)
+        cause = "the award is further the other way than the next hour allows"
+        ledger.at_least("storage_frp", cause, axes, frp.storage_award, smallest, POWER)
 
 
 def largest_storage_awards(case: Case) -> np.ndarray:
@@ -53,12 +62,15 @@ def check_market_storage_prices(
     """Hours with an FRP price are passed over: there a rate or a level also earns FRP."""
     if not case.storage:
         return
-    of, unpriced = partial(stacked, case.storage), frp.price.max(axis=0) <= 0
+    of = partial(stacked, case.storage)
+    unpriced = abs(frp.bus_price[:, indices(case.storage, "bus")]).max(axis=0) <= 0
+    # In a pricing run a unit may share an hour between its modes, which limits both rates.
+    shares = (np.minimum(day.charge, day.discharge) > POWER.absolute) & (of("simultaneous") == 0)
     room = {}
     for name in _RATES:
         rate, least = getattr(day, name), of(f"min_{name}")
         # Prices fix the binaries, so a rate of 0 may have to stay 0.
-        free = (rate > CLEARANCE) | ((least == 0) & of("simultaneous"))
+        free = ((rate > CLEARANCE) & ~shares) | ((least == 0) & of("simultaneous"))
         room[name] = unpriced * np.array([free * (of(f"max_{name}") - rate), rate - least])
     _check_worth(case, day, lmp, room, unpriced, ledger)
 
@@ -82,7 +94,7 @@ def _check_worth(
     schedule: Schedule,
     lmp: np.ndarray,  # [day, bus, step], $/MWh
     room: dict[str, np.ndarray],  # by rate, to rise and to fall: [2, day, storage, step], MW
-    carries: np.ndarray,  # [step]: its level has no use but the next step
+    carries: np.ndarray,  # [step], or by storage too: its level has no use but the next step
     ledger: Ledger,
 ) -> None:
     """Some worth of a stored MWh must explain the schedule: no trade between two steps gains."""
