@@ -15,9 +15,11 @@ from frp_decomp.log import log_warnings
 from frp_decomp.markets.built_in_methods import band
 from frp_decomp.markets.day_ahead import clear
 from frp_decomp.markets.methods import Method
+from frp_decomp.markets.opportunity import with_opportunity_cost
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
 from frp_decomp.markets.purchase import Purchase, checked_fixing, checked_requirements
 from frp_decomp.markets.real_time import PieceStore, simulate
+from frp_decomp.markets.rent import EnergyAccounts
 from frp_decomp.markets.requirements import Requirements, from_served_net_load
 from frp_decomp.markets.settlement import settle_units
 from frp_decomp.progress import Progress
@@ -149,13 +151,14 @@ def clear_day_ahead(
         None if requirements is None else checked_requirements(requirements, case),
         *checked_fixing(must_run, may_run, case, strict=False),
     )
-    conditions = day_ahead_conditions(case, settings)
+    grid, conditions = Grid(case.system), day_ahead_conditions(case, settings)
     with computing(settings) as world:
         shown = Heartbeat(on_root_only(progress, world), world)
 
         def solve() -> DayAheadResult:
             with shown.watching("market") as report:
-                return clear(Grid(case.system), conditions, purchase, settings, report)
+                market = clear(grid, conditions, purchase, settings, report)
+            return with_opportunity_cost(grid, conditions, market)
 
         market = world.on_root(solve)
     log_warnings(stage_warnings.of_market(case, "clear_day_ahead", market, settings))
@@ -187,19 +190,42 @@ def simulate_real_time(
         [days] = simulate(
             grid, [day_ahead], realizations, mean, world, shown, PieceStore(), settings=settings
         )
-    log_warnings(stage_warnings.of_days(case, "simulate_real_time", days))
+    log_warnings(stage_warnings.of_days(case, "simulate_real_time", days, settings))
     return days
 
 
-def settle(case: CaseLike, day_ahead: DayAheadResult, real_time: RealTimeResult) -> Settlement:
+def settle(
+    case: CaseLike,
+    day_ahead: DayAheadResult,
+    real_time: RealTimeResult,
+    *,
+    realizations: Sample | None = None,
+    settings: Settings | None = None,
+) -> Settlement:
     """Each unit's payments and cost in each realization.
 
     Args:
         case: A `Case`, or a built-in name or a path for `load_case`.
         day_ahead: The day-ahead market.
         real_time: The realizations that were simulated under it.
+        realizations: The sample that `real_time` was simulated on. With it and `settings`, the
+            result also has what load pays and the congestion rent.
+        settings: Those of both markets.
     """
-    return settle_units(Grid(as_case(case).system), day_ahead, real_time)
+    case = as_case(case)
+    settlement = settle_units(Grid(case.system), day_ahead, real_time)
+    if realizations is None and settings is None:
+        return settlement
+    if realizations is None or settings is None:
+        raise InputError(
+            "realizations and settings: what load pays needs both, so give both or none"
+        )
+    if (load := realizations.net_load).shape != real_time.lmp.shape:
+        raise InputError(
+            f"realizations: have (days, buses, intervals) = {load.shape}, but real_time has "
+            f"{real_time.lmp.shape}"
+        )
+    return EnergyAccounts(case, settings).settled(settlement, day_ahead, real_time, load)
 
 
 def _require_fit(name: str, sample: Sample, case: Case, settings: Settings) -> None:

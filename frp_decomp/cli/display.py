@@ -45,6 +45,14 @@ _ELEMENT_TOTALS = {
     "price_sensitive_value": ("its", "value $", "{:,.0f}"),
     "price_sensitive_payment": ("it", "pays $", "{:,.0f}"),
 }
+# A third, likewise.
+_DESIGN_TOTALS = {
+    "total_demand_payment": ("load", "pays $", "{:,.0f}"),
+    "total_congestion_rent": ("congestion", "rent $", "{:,.0f}"),
+    "added_starts": ("added", "starts", "{:,.0f}"),
+    "lost_opportunity_cost": ("day-ahead lost", "opportunity $", "{:,.0f}"),
+    "frp_undeliverable_mwh": ("day-ahead FRP", "undeliverable MWh", "{:,.2f}"),
+}
 _OPTIONAL_ELEMENTS = {
     "dc_lines": "DC lines",
     "reserves": "reserves",
@@ -133,22 +141,28 @@ class QuietTerminal(Terminal):
 def results(summary: dict[str, Any], folder: Path | None, report: Path | None = None) -> None:
     """Print a run's `summary` and its `folder`, and in the last line its `report`, if any."""
     if suc := summary["suc"]:
+        risk = summary["settings"].get("risk", "mean")
+        cost = "expected cost" if risk == "mean" else f"risk-adjusted cost ({risk})"
         print(
-            f"\nStochastic pass ({suc['algorithm']}): expected cost ${suc['upper_bound']:,.2f}, "
+            f"\nStochastic pass ({suc['algorithm']}): {cost} ${suc['upper_bound']:,.2f}, "
             f"lower bound {_number('${:,.2f}', suc['lower_bound'])}, "
             f"gap {_number('{:.4%}', suc['gap'])} ({_STATUS[suc['status']]})"
         )
+        if risk != "mean":
+            print(f"Its commitment's expected cost is ${suc['expected_cost']:,.2f}.")
     if replications := summary.get("replications"):
         _paragraph(replications["finding"])
     if methods := summary.get("methods"):
         first = next(iter(methods.values()))
         _totals(methods, {key: column for key, column in _TOTALS.items() if key in first})
-        used = {key for own in methods.values() for key in _ELEMENT_TOTALS if own.get(key)}
-        if used:
-            _totals(methods, {key: c for key, c in _ELEMENT_TOTALS.items() if key in used})
+        headings = []
+        for optional in (_ELEMENT_TOTALS, _DESIGN_TOTALS):
+            if used := {key: c for key, c in optional.items() if _is_shown(methods, key)}:
+                _totals(methods, used)
+                headings += [above for above, _, _ in used.values()]
         if "total_cost" in first:
             days = summary["settings"]["realizations"]
-            ahead = "columns" if any(key.startswith("day_ahead") for key in used) else "cost"
+            ahead = "columns" if any(text.startswith("day-ahead") for text in headings) else "cost"
             print(f"\nAll but the day-ahead {ahead} are sums over {days} realizations.")
     if statistics := summary.get("statistics"):
         _statistics(statistics, HorizonWords.of_summary(summary).span)
@@ -157,11 +171,17 @@ def results(summary: dict[str, Any], folder: Path | None, report: Path | None = 
         print(f"Report: {report}")
 
 
+def _is_shown(methods: dict[str, Any], key: str) -> bool:
+    """A shortfall counts however small. The design's sums hold the solver's rounding."""
+    least = 0.005 * (key in _DESIGN_TOTALS)
+    return any(abs(own.get(key) or 0) > least for own in methods.values())
+
+
 def _totals(methods: dict[str, Any], columns: dict[str, tuple[str, str, str]]) -> None:
     above, below, _ = zip(*columns.values(), strict=True)
     rows = [["", *above], ["method", *below]]
     for method, totals in methods.items():
-        rows.append([method, *(form.format(totals[key]) for key, (*_, form) in columns.items())])
+        rows.append([method, *(_number(form, totals[key]) for key, (*_, form) in columns.items())])
     print()
     _table(rows)
 

@@ -194,6 +194,19 @@ def bar_panel(title: str, unit: str, rows: Sequence[str], by_method: Mapping[str
     )
 
 
+def method_bars(title: str, unit: str, by_method: Mapping[str, float]) -> Panel:
+    """A row for each method, with one bar of an amount in $."""
+    bars = [
+        Bars(
+            name=method, colour=method_colour(method), y=np.array([row]), length=np.round([usd], 2)
+        )
+        for row, (method, usd) in enumerate(by_method.items())
+    ]
+    return Panel(
+        title=title, x_label=unit, marks=bars, rows=list(by_method), row_height=20, from_zero=True
+    )
+
+
 def denoised(values: ArrayLike) -> Floats:
     """Without the solver's tolerances, to which an axis would otherwise stretch."""
     return np.round(np.asarray(values, dtype=float), 5) + 0
@@ -201,6 +214,12 @@ def denoised(values: ArrayLike) -> Floats:
 
 def number(value: float | None, decimals: int = 0) -> str:
     return "–" if value is None else f"{round(value, decimals) + 0:,.{decimals}f}"
+
+
+def with_interval(estimate: Mapping[str, float | None], decimals: int = 0) -> str:
+    """A table's cell with the mean of an `estimate`, and below it any interval."""
+    mean, low, high = (number(estimate[key], decimals) for key in ("mean", "low", "high"))
+    return mean if estimate["low"] is None else f"{mean}\n{low} to {high}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -17,6 +17,11 @@ _COLOURS = {
     "damc-capped": "#009e73",
     "damc-given": "#cc79a7",
     "suc": "#222222",
+    # Those of the designs have hues that the above and damc-95 leave free.
+    "damc-floor": "#8a9a00",
+    "damc-value": "#6f2dbd",
+    "damc-nodal": "#ee3377",
+    "imbalance": "#8c4a2f",
 }
 # By confidence level. Other levels are blended, by their number of nines.
 _BANDS = {0: "#c5c596", 80: "#999933", 90: "#7f5a23", 95: "#e69f00", 99: "#7b3294", 99.9: "#882255"}
@@ -28,6 +33,10 @@ _DASHES = {
     "damc-capped": (8, 3),
     "damc-given": (5, 2, 1, 2, 1, 2),
     "suc": (1, 2),
+    "damc-floor": (4, 4),
+    "damc-value": (12, 3),
+    "damc-nodal": (3, 2),
+    "imbalance": (8, 2, 2, 2),
 }
 _BAND_DASHES = (6, 2, 1, 2)
 # For users' own methods: none of the above.

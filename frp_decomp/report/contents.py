@@ -8,6 +8,7 @@ from frp_decomp.report.sections import (
     day_ahead,
     elements,
     lines,
+    prices,
     real_time,
     stochastic,
     units,
@@ -22,6 +23,7 @@ def sections(result: StudyResult) -> list[Section]:
         stochastic.section,
         day_ahead.section,
         real_time.section,
+        prices.section,
         lines.section,
         elements.reserves,
         elements.storage,
@@ -73,7 +75,9 @@ def _settings(result: StudyResult) -> Section:
 
 def _shown(value: Any) -> str:
     if isinstance(value, dict):
-        value = [f"{name}={number}" for name, number in value.items()]
+        if any(isinstance(own, dict) for own in value.values()):  # the methods' choices
+            return "; ".join(f"{name} ({_shown(own)})" for name, own in value.items())
+        value = [f"{name}={own}" for name, own in value.items() if name != "description"]
     if isinstance(value, list):
         return ", ".join(value) or "none"
     if isinstance(value, bool):

@@ -1,16 +1,14 @@
-"""Plain sentences on what the statistics show, on what they cannot, and on penalty prices."""
+"""Plain sentences on what the statistics show, and on what they cannot."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
 from frp_decomp._version import RULES
-from frp_decomp.case.records import Case
 from frp_decomp.horizon_words import HorizonWords
-from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
+from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.purchase import Purchase
 from frp_decomp.method_names import yardstick_among
+from frp_decomp.results.words import amount, listed
 from frp_decomp.settings import GIVEN_SAMPLE, Settings
 from frp_decomp.suc.state import SucResult
 
@@ -19,8 +17,8 @@ _NAMES = {
     "cost_usd": "Cost",
     "uplift_usd": "Uplift",
     "shed_mwh": "Shed energy",
+    "demand_payment_usd": "Load's payment",
 }
-LEAST_SLACK = 1e-6  # MW; less is the solver's rounding
 _FEW_DAYS = 20
 _FEW_EVENTS = 5
 _FEW_REPLICATIONS = 10
@@ -30,8 +28,12 @@ def comparisons(statistics: dict[str, Any], hours: int = 24) -> dict[str, str]:
     """By measure: the method with the lowest mean, and which others it cannot be told from."""
     if len(statistics["per_day"]) < 2:
         return {}
-    words = HorizonWords(hours)
-    return {key: f"{name}: {_ranking(statistics, key, words)}" for key, name in _NAMES.items()}
+    words, measures = HorizonWords(hours), next(iter(statistics["per_day"].values()))
+    return {
+        key: f"{name}: {_ranking(statistics, key, words)}"
+        for key, name in _NAMES.items()
+        if key in measures
+    }
 
 
 def _ranking(statistics: dict[str, Any], measure: str, words: HorizonWords) -> str:
@@ -48,7 +50,7 @@ def _ranking(statistics: dict[str, Any], measure: str, words: HorizonWords) -> s
     against = {method: verdicts[frozenset((best, method))] for method in means if method != best}
     tied = [method for method in ranked if against.get(method, "identical") == "identical"]
     have = "has" if len(tied) == 1 else "are identical and have"
-    text = f"{_listed(tied)} {have} the lowest mean, {_amount(means[best], measure)} {words.each}."
+    text = f"{listed(tied)} {have} the lowest mean, {amount(means[best], measure)} {words.each}."
     openings = {
         "Clearly higher": ("higher", "lower"),
         "Within the noise of that": ("within noise",),
@@ -56,14 +58,14 @@ def _ranking(statistics: dict[str, Any], measure: str, words: HorizonWords) -> s
     }
     for opening, kinds in openings.items():
         others = [
-            f"{method} (+{_amount(means[method] - means[best], measure)})"
+            f"{method} (+{amount(means[method] - means[best], measure)})"
             for method in sorted(ranked, key=means.__getitem__)
             if against.get(method) in kinds
         ]
-        text += f" {opening}: {_listed(others)}." if others else ""
+        text += f" {opening}: {listed(others)}." if others else ""
     if yardstick and yardstick not in ranked:
         excess, verdict = means[yardstick] - means[best], against[yardstick]
-        where = f"{_amount(abs(excess), measure)} {'higher' if excess > 0 else 'lower'}"
+        where = f"{amount(abs(excess), measure)} {'higher' if excess > 0 else 'lower'}"
         where += ", which is within the noise" * (verdict == "within noise")
         text += f" The yardstick {yardstick} is {'the same' if verdict == 'identical' else where}."
     return text
@@ -89,13 +91,13 @@ def cautions(statistics: dict[str, Any], settings: Settings, hours: int = 24) ->
     shed_days = {m: own["shed_mwh"]["nonzero_days"] for m, own in statistics["per_day"].items()}
     if rare := [f"{m} ({count})" for m, count in shed_days.items() if 0 < count < _FEW_EVENTS]:
         said.append(
-            f"Load was shed on only a few {day}s under {_listed(rare)}, so the intervals of shed "
+            f"Load was shed on only a few {day}s under {listed(rare)}, so the intervals of shed "
             "energy, cost and payment may be too narrow there."
         )
     if never := [method for method, count in shed_days.items() if not count]:
         chance = 1 - (1 - statistics["confidence"]) ** (1 / days)
         said.append(
-            f"No load was shed in real time under {_listed(never)}, but {days} {day}s cannot rule "
+            f"No load was shed in real time under {listed(never)}, but {days} {day}s cannot rule "
             f"out shedding on up to {100 * chance:.2g}% of {day}s, which those intervals leave out."
         )
     if settings.realization_file:
@@ -118,15 +120,31 @@ def day_ahead_only(purchases: Mapping[str, Purchase]) -> list[str]:
     if not methods:
         return []
     return [
-        f"The constraints of {_listed(methods)} hold day-ahead only. Real time keeps that market's "
+        f"The constraints of {listed(methods)} hold day-ahead only. Real time keeps that market's "
         "commitment, but may dispatch the units beyond them."
     ]
+
+
+def about_the_pass(suc: SucResult | None, settings: Settings) -> list[str]:
+    """Cautions if the bounds of the pass `suc` do not bound the expected cost of real time."""
+    said = []
+    if suc and settings.quick_start:
+        said.append(
+            "Real time may start quick units, and the stochastic pass may not. So the pass's cost "
+            "is no lower bound on the cost of real time, and a method may cost less."
+        )
+    if suc and settings.risk != "mean":
+        said.append(
+            f"The stochastic pass is cautious (--risk {settings.risk}). Its bounds and its gap are "
+            "of a risk-adjusted cost, and another commitment may have a lower expected cost."
+        )
+    return said
 
 
 def true_gap(replications: dict[str, Any]) -> str:
     """A sentence on the summary's `replications`."""
     limit, mean, unproved = (
-        _amount(replications[key], key)
+        amount(replications[key], key)
         for key in ("gap_limit_usd", "mean_gap_usd", "mean_unproved_usd")
     )
     text = (
@@ -141,69 +159,12 @@ def true_gap(replications: dict[str, Any]) -> str:
     return text + "."
 
 
-def penalty_prices(case: Case, method: str, market: DayAheadResult) -> Iterator[str]:
-    """A warning for each direction in which the FRP price is the penalty of a shortfall."""
-    penalty = np.array(case.system.frp_penalties)
-    for d, direction in enumerate(("up", "down")):
-        price, shortfall = market.frp_price[d], market.frp_shortfall[d]
-        hours = np.flatnonzero((price >= penalty * (1 - 1e-6)) & (penalty > 0))
-        if len(hours):
-            paid = price[hours] @ (market.frp_requirement[d] - shortfall)[hours]
-            most = shortfall[hours].max()
-            cause = f"an FRP shortfall of up to {most:,.3f} MW"
-            yield (
-                f"{method}: {cause if most >= 5e-4 else 'having no ramp to spare'} sets the "
-                f"{direction} price at its penalty in hour{'s' * (len(hours) > 1)} "
-                f"{_listed([str(hour + 1) for hour in hours])}; those awards are paid "
-                f"{_amount(paid, 'usd')} {HorizonWords(case.hours).each}, and the penalty can "
-                "enter the LMP too"
-            )
-
-
-def day_ahead_slacks(method: str, market: DayAheadResult) -> Iterator[str]:
-    """A warning if the market sheds load, and one if it dumps output."""
-    for slack, verb in ((market.shed, "sheds {} of load"), (market.surplus, "dumps {} of surplus")):
-        hours = np.flatnonzero(slack.sum(axis=0) > LEAST_SLACK)
-        if len(hours):
-            yield (
-                f"{method}: the day-ahead market {verb.format(_amount(slack.sum(), 'mwh'))} in "
-                f"hour{'s' * (len(hours) > 1)} {_listed([str(hour + 1) for hour in hours])}; the "
-                "power balance penalty is in its cost and its LMPs, and so in the payments"
-            )
-
-
 def earlier_rules(suc: SucResult | None, markets: dict[str, DayAheadResult]) -> Iterator[str]:
     """A warning if the study goes on from results that this release would not give."""
     kept = ["the stochastic pass"] if suc and suc._rules < RULES else []
     if kept := kept + [f"the market of {m}" for m, own in markets.items() if own._rules < RULES]:
         yield (
-            f"kept from an earlier release: {_listed(kept)}. That release left ties to the "
+            f"kept from an earlier release: {listed(kept)}. That release left ties to the "
             "solver, cut requirements at 0 and could give too low a price at a kink; start a new "
             "run to correct them"
         )
-
-
-def prices_at_a_kink(case: Case, days: dict[str, RealTimeResult]) -> list[str]:
-    """A caution if real time has the balance penalty for a price where nothing is shed."""
-    counts = []
-    for method, own in days.items():
-        penalty = np.repeat(case.system.balance_penalties, own.lmp.shape[2] // case.hours)
-        at_kink = (own.lmp.max(axis=1) >= penalty * (1 - 1e-6)) & (own.shed < 1e-6)
-        if at_kink.any():
-            counts.append(f"{method} ({at_kink.sum():,})")
-    if not counts:
-        return []
-    return [
-        f"In some intervals nothing is shed but one more MW would be, under {_listed(counts)}. "
-        "Their real-time LMP is the balance penalty; a lower dual would change payments, not costs."
-    ]
-
-
-def _amount(value: float, measure: str) -> str:
-    size = abs(value)
-    digits = f"{size:,.0f}" if size >= 100 else f"{size:.2f}" if size >= 0.1 else f"{size:.2g}"
-    return "-" * bool(value < 0) + (f"${digits}" if measure.endswith("usd") else f"{digits} MWh")
-
-
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,9 +1,7 @@
-"""Line flows, worked out from a market's dispatch and load: no solve stores them.
+"""The lines' flows, limits and shadow prices, as the results list them.
 
 Lines are the AC lines, then the DC lines. A flow is positive from source to target.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,13 +9,12 @@ from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case, System
 from frp_decomp.errors import InputError
 from frp_decomp.grid.contingencies import ratings
-from frp_decomp.grid.injectors import Injectors
-from frp_decomp.grid.power_flow import PowerFlow, interface_weights
+from frp_decomp.grid.power_flow import interface_weights
+from frp_decomp.markets.line_flows import LineFlows
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.settings import Settings
 from frp_decomp.uncertainty.profile import day_ahead_conditions
 
-_IMBALANCE = 0.01  # MW; far beyond a solver's tolerance
 _AT_LIMIT = 1e-5  # MW
 
 
@@ -26,8 +23,8 @@ class Lines:
 
     def __init__(self, case: Case) -> None:
         self._case, self._system = case, case.system
-        self._position = {bus: index for index, bus in enumerate(case.bus_names)}
-        self._power_flow, self._injectors = PowerFlow(case.system), Injectors(case.system)
+        self._flows = LineFlows(case.system)
+        self._injectors = self._flows.injectors
         self._weights = interface_weights(case.system)
         self._normal, _ = ratings(case.system)
         links, shape = case.system.dc_lines, (-1, case.hours)
@@ -42,21 +39,8 @@ class Lines:
 
     def day_ahead_flows(self, market: DayAheadResult, settings: Settings) -> Floats:
         """[line, hour], MW, at the bid-in demand."""
-        system = self._system
-        demand = day_ahead_conditions(self._case, settings)[: len(system.buses)]
-        injection = market.shed - market.surplus - demand
-        efficiency = np.array([line.efficiency for line in system.dc_lines])
-        for buses, power in (
-            ([unit.bus for unit in system.units], market.output),
-            ([unit.bus for unit in system.renewables], market.renewable_output),
-            ([unit.bus for unit in system.storage], market.storage_discharge),
-            ([unit.bus for unit in system.storage], -market.storage_charge),
-            ([load.bus for load in system.price_sensitive_loads], -market.price_sensitive_load),
-            ([line.source for line in system.dc_lines], -market.dc_flow),
-            ([line.target for line in system.dc_lines], efficiency[:, None] * market.dc_flow),
-        ):
-            injection += self._at(buses) @ power
-        return self._flows(injection, market.dc_flow)
+        demand = day_ahead_conditions(self._case, settings)[: len(self._system.buses)]
+        return self._flows.day_ahead(market, demand)
 
     def shadow_prices(self, market: DayAheadResult) -> Floats:
         """Of `limits`, and so without those of the limits after an outage: [line, hour], $/MWh."""
@@ -96,37 +80,11 @@ class Lines:
                 "real-time flows need the load of the study's realizations, but the run's "
                 "realizations.npz is missing or is another sample"
             )
-        operation, injectors = days._operation, self._injectors
-        units = self._at([unit.bus for unit in self._system.units])
-        injection = units @ operation.output[realization] - load[realization]
-        injection += injectors.pattern @ operation.injection[realization]
-        day, bus, interval = operation.slack_at.T
-        own = day == realization
-        np.add.at(injection, (bus[own], interval[own]), operation.slack[own])
-        # Shift factors would put any imbalance on one bus, and give wrong flows in silence.
-        by_island = np.zeros(injection.shape)
-        np.add.at(by_island, self._power_flow.island, injection)
-        if not (imbalance := np.abs(by_island).max()) <= _IMBALANCE:
-            raise InputError(
-                f"realization {realization + 1}: its load and its dispatch differ by up to "
-                f"{imbalance:,.2f} MW, so realizations.npz is not the sample that the run used"
-            )
-        dc_flow = operation.injection[realization, injectors.dc_lines]
-        return self._flows(injection, dc_flow)
+        return self._flows.real_time(days, load[realization], realization, "realizations.npz")
 
     def across_interfaces(self, flows: Floats) -> Floats:
         """[interface, period], MW, from the lines' `flows` [line, period]."""
         return np.hstack(self._weights) @ flows
-
-    def _flows(self, injection: Floats, dc_flow: Floats) -> Floats:
-        of_ac_lines = self._power_flow.factors @ injection + self._power_flow.loop_flow[:, None]
-        return np.vstack([of_ac_lines, dc_flow])
-
-    def _at(self, buses: Sequence[str]) -> Floats:
-        """[bus, element]: 1 at each element's bus."""
-        incidence = np.zeros((len(self._position), len(buses)))
-        incidence[[self._position[bus] for bus in buses], range(len(buses))] = 1
-        return incidence
 
 
 def line_names(system: System) -> tuple[str, ...]:

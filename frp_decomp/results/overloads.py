@@ -8,7 +8,9 @@ from frp_decomp._arrays import Floats, Ints
 from frp_decomp.case.records import System
 from frp_decomp.grid.overloads import elements_of, may_overload
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
+from frp_decomp.results.penalties import in_day_ahead, up_to_the_cap
 from frp_decomp.results.tidy import Table
+from frp_decomp.settings import Settings
 from frp_decomp.suc.state import SucResult
 
 _LEAST_TOLD = 1e-6  # MW; less is the solver's rounding
@@ -58,17 +60,21 @@ def in_the_pass(suc: SucResult) -> Iterator[str]:
         )
 
 
-def in_the_market(system: System, method: str, market: DayAheadResult) -> Iterator[str]:
+def in_the_market(
+    system: System, method: str, market: DayAheadResult, settings: Settings
+) -> Iterator[str]:
     """A warning if the `market` of that `method` has an overload."""
     if (peak := market.overload.max(axis=1)).max(initial=0) > _LEAST_TOLD:
         yield (
             f"{method}: the day-ahead market overloads {_worst(system, peak)}, "
-            f"{market.overload.sum():,.6g} MWh in all; the flow penalty is in its cost and its "
-            "LMPs, and so in the payments"
+            f"{market.overload.sum():,.6g} MWh in all; the flow penalty is in "
+            f"{in_day_ahead(settings)}"
         )
 
 
-def in_real_time(system: System, method: str, days: RealTimeResult) -> Iterator[str]:
+def in_real_time(
+    system: System, method: str, days: RealTimeResult, settings: Settings
+) -> Iterator[str]:
     """A warning if the `days` of that `method` have an overload."""
     if days._operation.overload.max(initial=0) > _LEAST_TOLD:
         energy, peak = by_element(system, days)
@@ -76,7 +82,7 @@ def in_real_time(system: System, method: str, days: RealTimeResult) -> Iterator[
         yield (
             f"{method}: real time overloads {_worst(system, peak)}, {energy.sum():,.6g} MWh in "
             f"{count} of {len(days.lmp)} realizations; the flow penalty is in the total cost and "
-            "the LMPs"
+            f"the LMPs{up_to_the_cap(settings)}"
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from frp_decomp.case.records import Case
 from frp_decomp.markets.day_ahead import market_gap
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
-from frp_decomp.results import findings, overloads
+from frp_decomp.results import overloads, penalties
 from frp_decomp.settings import Settings
 from frp_decomp.suc.state import SucResult
 
@@ -29,11 +29,12 @@ def of_market(case: Case, method: str, market: DayAheadResult, settings: Setting
             f"{method}: the day-ahead market stopped at --market-time-limit with a gap of "
             f"{market.gap:.3%}; the study goes on with its best commitment"
         )
-    yield from findings.penalty_prices(case, method, market)
-    yield from findings.day_ahead_slacks(method, market)
-    yield from overloads.in_the_market(case.system, method, market)
+    yield from penalties.frp_prices(case, method, market, settings)
+    yield from penalties.day_ahead_slacks(method, market, settings)
+    yield from overloads.in_the_market(case.system, method, market, settings)
+    yield from penalties.deployments(method, market)
 
 
-def of_days(case: Case, method: str, days: RealTimeResult) -> Iterator[str]:
+def of_days(case: Case, method: str, days: RealTimeResult, settings: Settings) -> Iterator[str]:
     """A warning if the real-time `days` of `method` overload a line of the `case`."""
-    yield from overloads.in_real_time(case.system, method, days)
+    yield from overloads.in_real_time(case.system, method, days, settings)

@@ -17,9 +17,15 @@ PAYMENT_PARTS = ("day_ahead_energy", "frp", "reserve", "real_time", "uplift")
 
 
 def of_settlements(
-    settlements: Mapping[str, Settlement], settings: Settings, hours: int
+    settlements: Mapping[str, Settlement],
+    settings: Settings,
+    hours: int,
+    added: Mapping[str, Mapping[str, Floats]] | None = None,
 ) -> dict[str, Any]:
-    days = {method: daily_values(settlement) for method, settlement in settlements.items()}
+    """`added` has further measures, by method and name: [realization]."""
+    days = {
+        m: daily_values(own) | dict(added[m] if added else {}) for m, own in settlements.items()
+    }
     statistics = of_days(days)
     statistics["payment_split"] = {
         method: {
@@ -40,6 +46,17 @@ def daily_values(settlement: Settlement) -> dict[str, Floats]:
         "cost_usd": settlement.system_cost,
         "uplift_usd": settlement.uplift.sum(axis=1),
         "shed_mwh": settlement.shed_mwh,
+        **of_load(settlement),
+    }
+
+
+def of_load(settlement: Settlement) -> dict[str, Floats]:
+    """Those of the measures that an earlier release's `settlement` lacks."""
+    if settlement.demand_payment is None or settlement.congestion_rent is None:
+        return {}
+    return {
+        "demand_payment_usd": settlement.demand_payment,
+        "congestion_rent_usd": settlement.congestion_rent,
     }
 
 

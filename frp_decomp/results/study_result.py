@@ -10,9 +10,10 @@ import numpy as np
 from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
-from frp_decomp.results import tables
+from frp_decomp.markets.rent import EnergyAccounts
+from frp_decomp.results import accounts, designs, tables
 from frp_decomp.results.flows import Lines
-from frp_decomp.results.frames import Columns, Names, of_method
+from frp_decomp.results.frames import Columns, Names, of_method, unknown
 from frp_decomp.results.summary import of_slacks
 from frp_decomp.settings import Settings
 from frp_decomp.suc.state import SucResult
@@ -108,6 +109,52 @@ class StudyResult:
         flows = lines.day_ahead_flows(market, self.settings)
         return Columns("line", lines.names, line).by_hour(flows)
 
+    def day_ahead_frp_prices(
+        self, method: str, direction: str = "up", *, bus: Names = None
+    ) -> "pd.DataFrame":
+        """What FRP is paid in $/MWh, with a row for each hour and a column for each bus.
+
+        Args:
+            method: The method's name, such as "damc".
+            direction: "up" or "down".
+            bus: A name, or a list of names. None gives all.
+        """
+        market = of_method(self.day_ahead, method)
+        if not isinstance(direction, str) or direction not in designs.DIRECTIONS:
+            raise unknown("direction", direction, designs.DIRECTIONS)
+        price = market.bus_frp_price[designs.DIRECTIONS.index(direction)]
+        return Columns("bus", self.case.bus_names, bus).by_hour(price)
+
+    def day_ahead_rent(self, method: str) -> "pd.DataFrame":
+        """What load pays, what the units get for energy, and the congestion rent, in $ by hour.
+
+        Args:
+            method: The method's name, such as "damc".
+        """
+        market = of_method(self.day_ahead, method)
+        account = EnergyAccounts(self.case, self.settings).day_ahead(market)
+        return Columns("amount", accounts.RENT_COLUMNS, None).by_hour(np.array(account))
+
+    def real_time_commitment(
+        self, method: str, realization: int | None = None, *, unit: Names = None
+    ) -> "pd.DataFrame":
+        """1 where a thermal unit is on, with a row for each hour and a column for each unit.
+
+        Without quick starts it is the day-ahead market's commitment.
+
+        Args:
+            method: The method's name, such as "damc".
+            realization: Its number, from 1. None gives all, indexed by realization and hour.
+            unit: A name, or a list of names. None gives all.
+        """
+        days, ahead = of_method(self.real_time, method), self.day_ahead[method].commitment
+
+        def is_on(day: int) -> Floats:
+            return 1 * (ahead if days.commitment is None else days.commitment[day])
+
+        units = Columns("unit", self.case.unit_names, unit)
+        return units.by_interval(is_on, len(days.lmp), self.case.hours, realization)
+
     def real_time_dispatch(
         self, method: str, realization: int | None = None, *, unit: Names = None
     ) -> "pd.DataFrame":
@@ -199,6 +246,7 @@ class StudyResult:
     def _repr_html_(self) -> str:
         totals = self.comparison
         optional = [*tables.ELEMENT_TOTALS, *tables.NETWORK_TOTALS]
+        optional += [*tables.ACCOUNT_TOTALS, *tables.DESIGN_TOTALS]
         absent = [column for column in optional if not totals[column].any()]
         table = totals.drop(columns=absent).to_html(float_format="{:,.2f}".format)
         # A notebook takes the text between two dollar signs for mathematics, but not in <pre>.

@@ -1,12 +1,16 @@
 """The parts of `summary.json` that come from the stages' results."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
+from frp_decomp._arrays import Floats
 from frp_decomp.case.records import Case
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
+from frp_decomp.markets.rent import HourlyAccount
 from frp_decomp.markets.requirements import from_served_net_load
 from frp_decomp.progress import Iteration
+from frp_decomp.results.designs import ADDED
 from frp_decomp.suc.state import SucResult
 
 
@@ -28,8 +32,8 @@ def of_suc(case: Case, suc: SucResult | None) -> dict[str, Any]:
     }
 
 
-def of_market(market: DayAheadResult) -> dict[str, Any]:
-    """A method's keys on its day-ahead `market`."""
+def of_market(market: DayAheadResult, account: HourlyAccount) -> dict[str, Any]:
+    """A method's keys on its day-ahead `market`, which has that `account`."""
     up, down = market.frp_requirement.tolist()
     return {
         "day_ahead_cost": float(market.cost),
@@ -38,6 +42,11 @@ def of_market(market: DayAheadResult) -> dict[str, Any]:
         "frp_shortfall_mwh": float(market.frp_shortfall.sum()),
         **of_slacks(market),
         "requirements": {"up": up, "down": down},
+        "lost_opportunity_cost": _total(market.lost_opportunity_cost),
+        "frp_undeliverable_mwh": _total(market.frp_undeliverable),
+        "zone_frp_shortfall_mwh": _total(market.zone_frp_shortfall) or 0.0,
+        "day_ahead_demand_payment": _total(account.demand_payment),
+        "day_ahead_congestion_rent": _total(account.congestion_rent),
     }
 
 
@@ -50,8 +59,10 @@ def of_slacks(market: DayAheadResult) -> dict[str, float]:
     }
 
 
-def of_days(days: RealTimeResult, settlement: Settlement) -> dict[str, Any]:
-    """A method's totals over its real-time `days` and their `settlement`."""
+def of_days(
+    days: RealTimeResult, settlement: Settlement, added: Mapping[str, Floats]
+) -> dict[str, Any]:
+    """A method's totals over its real-time `days`, their `settlement` and what they `added`."""
     return {
         "total_payment": float(settlement.payment.sum()),
         "total_uplift": float(settlement.uplift.sum()),
@@ -68,7 +79,21 @@ def of_days(days: RealTimeResult, settlement: Settlement) -> dict[str, Any]:
         "price_sensitive_mwh": float(settlement.load_mwh.sum()),
         "overload_mwh": float(settlement.overload_mwh.sum()),
         "dc_line_cost": float(settlement.dc_line_cost.sum()),
+        "total_demand_payment": _total(settlement.demand_payment),
+        "total_congestion_rent": _total(settlement.congestion_rent),
+        **{key: int(added[key].sum()) if added else 0 for key in ADDED},
     }
+
+
+def of_added(added: Mapping[str, Mapping[str, Floats]]) -> dict[str, Any]:
+    """The key on what real time `added`, by method, to each realization; none without that."""
+    counts = {m: {key: own[key].astype(int).tolist() for key in own} for m, own in added.items()}
+    return {"added_in_real_time": counts} if any(counts.values()) else {}
+
+
+def _total(values: Floats | None) -> float | None:
+    """None for what an earlier release did not work out."""
+    return None if values is None else float(values.sum()) + 0.0
 
 
 def _phases(history: tuple[Iteration, ...]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from frp_decomp.case.records import Case
 from frp_decomp.grid.overloads import interface_limits
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult, Settlement
-from frp_decomp.results import overloads
+from frp_decomp.results import accounts, designs, overloads, statistics
 from frp_decomp.results.flows import Lines
 from frp_decomp.results.tidy import Table, of_rows, stacked, tidy
 from frp_decomp.settings import Settings
@@ -27,6 +27,8 @@ OF_DAY_AHEAD = (
     *("reserves", "reserve_awards", "day_ahead_storage", "day_ahead_price_sensitive_loads"),
     *ADDED_LATER,
     *OF_SOME_NETWORKS[:2],
+    *accounts.TABLES,
+    *designs.TABLES,
 )
 OF_REAL_TIME = (
     *("comparison", "statistics", "differences", "payment_split"),
@@ -48,6 +50,17 @@ NETWORK_TOTALS = {
     "overload_mwh": "overload_mwh",
     "dc_line_cost_usd": "dc_line_cost",
 }
+# Since release 0.4. These are unknown in an older summary, or for an older market.
+ACCOUNT_TOTALS = {
+    "lost_opportunity_cost_usd": "lost_opportunity_cost",
+    "frp_undeliverable_mwh": "frp_undeliverable_mwh",
+    "day_ahead_demand_payment_usd": "day_ahead_demand_payment",
+    "day_ahead_congestion_rent_usd": "day_ahead_congestion_rent",
+    "total_demand_payment_usd": "total_demand_payment",
+    "total_congestion_rent_usd": "total_congestion_rent",
+}
+# These are 0 without their feature, and so in an older summary.
+DESIGN_TOTALS = ("zone_frp_shortfall_mwh", *designs.ADDED)
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
@@ -72,6 +85,8 @@ def of_suc(units: Sequence[str], suc: SucResult) -> dict[str, Table]:
 def of_day_ahead(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str, Table]:
     methods, award = list(markets), stacked(markets, "frp_award")
     storage_award = stacked(markets, "storage_frp_award")
+    unknown = np.full((2, case.hours), np.nan)
+    undeliverable = [own.frp_undeliverable for own in markets.values()]
     return {
         "day_ahead_prices": tidy(
             {"method": methods, "hour": None, "bus": case.bus_names},
@@ -91,11 +106,12 @@ def of_day_ahead(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str,
             output_mw=stacked(markets, "renewable_output").mT,
         ),
         "frp": tidy(
-            {"method": methods, "hour": None, "direction": ("up", "down")},
+            {"method": methods, "hour": None, "direction": designs.DIRECTIONS},
             requirement_mw=stacked(markets, "frp_requirement").mT,
             awarded_mw=(award.sum(axis=2) + storage_award.sum(axis=2)).mT,
             shortfall_mw=stacked(markets, "frp_shortfall").mT,
             price_usd_per_mwh=stacked(markets, "frp_price").mT,
+            undeliverable_mw=np.array([unknown if mw is None else mw for mw in undeliverable]).mT,
         ),
         **_of_reserves(case, markets),
         "day_ahead_storage": tidy(
@@ -111,6 +127,7 @@ def of_day_ahead(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str,
             consumption_mw=stacked(markets, "price_sensitive_load").mT,
         ),
         **overloads.of_day_ahead(case.system, markets),
+        **designs.tables(case, markets),
     }
 
 
@@ -137,7 +154,7 @@ def of_flows(
             upper_limit_mw=np.broadcast_to(upper.T, across.shape),
             shadow_price_usd_per_mwh=np.array([lines.interface_prices(m).T for m in cleared]),
         )
-    return named
+    return named | accounts.tables(case, settings, markets)
 
 
 def _of_reserves(case: Case, markets: Mapping[str, DayAheadResult]) -> dict[str, Table]:
@@ -172,6 +189,8 @@ def of_real_time(
         "payment_usd": "payment",
     }
     money = {column: stacked(settlements, field) for column, field in columns.items()}
+    added = summary.get("added_in_real_time", {})
+    later = [statistics.of_load(own) | added.get(m, {}) for m, own in settlements.items()]
     return {
         "comparison": comparison(summary),
         **_of_statistics(summary["statistics"]),
@@ -186,6 +205,7 @@ def of_real_time(
             shed_mwh=stacked(settlements, "shed_mwh"),
             surplus_mwh=stacked(settlements, "surplus_mwh"),
             curtailed_mwh=stacked(days, "curtailed").sum(axis=2),
+            **{column: np.array([own[column] for own in later]) for column in later[0]},
         ),
         "unit_settlement": tidy(
             {
@@ -224,20 +244,25 @@ def comparison(summary: Mapping[str, Any]) -> Table:
             column: [method.get(key, 0.0) for method in totals.values()]
             for column, key in NETWORK_TOTALS.items()
         }
+        | {
+            column: [math.nan if own.get(key) is None else own[key] for own in totals.values()]
+            for column, key in ACCOUNT_TOTALS.items()
+        }
+        | {key: [method.get(key, 0) for method in totals.values()] for key in DESIGN_TOTALS}
     )
 
 
-def _of_statistics(statistics: Mapping[str, Any]) -> dict[str, Table]:
+def _of_statistics(found: Mapping[str, Any]) -> dict[str, Table]:
     per_day = [
         {"method": method, "measure": measure} | values
-        for method, measures in statistics["per_day"].items()
+        for method, measures in found["per_day"].items()
         for measure, values in measures.items()
     ]
-    split = [{"method": method} | parts for method, parts in statistics["payment_split"].items()]
+    split = [{"method": method} | parts for method, parts in found["payment_split"].items()]
     paired = "measure method baseline mean low high days_lower days_higher verdict"
     return {
         "statistics": of_rows(per_day, list(per_day[0])),
-        "differences": of_rows(statistics["differences"], paired.split()),
+        "differences": of_rows(found["differences"], paired.split()),
         "payment_split": of_rows(split, list(split[0])),
     }
 

@@ -1,5 +1,6 @@
 """The stages of one job, each continuing from what its store holds, and timed."""
 
+import functools
 import sys
 import time
 from collections.abc import Iterator, Mapping
@@ -14,17 +15,19 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.log import log_warnings
 from frp_decomp.markets.context import MethodContext
 from frp_decomp.markets.methods import Method
+from frp_decomp.markets.opportunity import with_opportunity_cost
 from frp_decomp.markets.outcomes import DayAheadResult, RealTimeResult
 from frp_decomp.markets.planning import clear_method
 from frp_decomp.markets.purchase import Purchase
 from frp_decomp.markets.real_time import simulate
+from frp_decomp.markets.rent import EnergyAccounts
 from frp_decomp.markets.settlement import settle_units
 from frp_decomp.method_names import own_among
 from frp_decomp.mip.solver import Report
 from frp_decomp.parallel import World
 from frp_decomp.progress import Progress
 from frp_decomp.report import write_report
-from frp_decomp.results import findings, stage_warnings, statistics, summary
+from frp_decomp.results import designs, findings, penalties, stage_warnings, statistics, summary
 from frp_decomp.results.stored.inputs import FORMAT_VERSION, Inputs
 from frp_decomp.results.stored.store import RunStore
 from frp_decomp.results.study_result import StudyResult
@@ -32,7 +35,7 @@ from frp_decomp.settings import has_stochastic_pass
 from frp_decomp.suc.replications import replicate
 from frp_decomp.suc.solve import run_suc
 from frp_decomp.suc.state import Replication, SearchState, SucResult
-from frp_decomp.uncertainty.profile import mean_conditions
+from frp_decomp.uncertainty.profile import day_ahead_conditions, mean_conditions
 from frp_decomp.workflow.heartbeat import PASS, Heartbeat
 from frp_decomp.workflow.own_plans import Planner
 
@@ -182,6 +185,8 @@ class Job:
                 market, constraint_price = clear_method(method, own.get(method), context, report)
             except InputError as refusal:  # for all ranks to raise, once the others are saved
                 return refusal
+            conditions = day_ahead_conditions(self.case, self.settings)
+            market = with_opportunity_cost(self.grid, conditions, market)
             store.save_market(method, market, constraint_price)
             return market, round(time.perf_counter() - start, 3)
 
@@ -217,7 +222,7 @@ class Job:
                 settings=self.settings,
             )
         for method, own in zip(markets, days, strict=True):
-            self._warn(*stage_warnings.of_days(self.case, method, own))
+            self._warn(*stage_warnings.of_days(self.case, method, own, self.settings))
         return dict(zip(markets, days, strict=True))
 
     def settle(
@@ -225,17 +230,22 @@ class Job:
     ) -> StudyResult:
         """Settle, and write the results. The summary comes last: it marks the run as finished."""
         with self._stage("settlement", "Settlement"):
-            settlements = {m: settle_units(self.grid, markets[m], days[m]) for m in markets}
             load = self.world.on_root(lambda: self.inputs.realizations.net_load)
+            settlements, added = {}, {}
+            for method, market in markets.items():
+                of_units = settle_units(self.grid, market, days[method])
+                settlements[method] = self._accounts.settled(of_units, market, days[method], load)
+                added[method] = designs.added_in_real_time(self.case, market, days[method])
             result = self.result(
                 suc, markets, real_time=days, settlements=settlements, _realized_load=load
             )
             for method, totals in result.summary["methods"].items():
-                totals |= summary.of_days(days[method], settlements[method])
-            found = statistics.of_settlements(settlements, self.settings, self.case.hours)
-            found["cautions"] += findings.prices_at_a_kink(self.case, days)
+                totals |= summary.of_days(days[method], settlements[method], added[method])
+            found = statistics.of_settlements(settlements, self.settings, self.case.hours, added)
+            found["cautions"] += penalties.prices_at_a_kink(self.case, days, self.settings)
             found["cautions"] += findings.day_ahead_only(self.own_purchases())
-            result.summary["statistics"] = found
+            found["cautions"] += findings.about_the_pass(suc, self.settings)
+            result.summary.update(statistics=found, **summary.of_added(added))
             self.world.on_root(lambda: self.store.save_details(result))
         result.summary.update(self._resources())
         self.world.on_root(lambda: self.store.save_summary(result.summary))
@@ -262,7 +272,9 @@ class Job:
 
     def result(self, suc: SucResult | None, markets: Markets, **later: Any) -> StudyResult:
         """Of the pass `suc` and the `markets`, with the fields of any `later` stages."""
-        methods = {method: summary.of_market(market) for method, market in markets.items()}
+        methods = {
+            m: summary.of_market(own, self._accounts.day_ahead(own)) for m, own in markets.items()
+        }
         return StudyResult(
             case=self.case,
             settings=self.settings,
@@ -287,6 +299,10 @@ class Job:
             **summary.of_suc(self.case, suc),
             "replications": self._replications,
         } | ({"own_methods": own} if own else {})
+
+    @functools.cached_property
+    def _accounts(self) -> EnergyAccounts:
+        return EnergyAccounts(self.case, self.settings)
 
     def _resources(self) -> dict[str, Any]:
         booked = {activity: dict(seconds) for activity, seconds in self.world.seconds.items()}

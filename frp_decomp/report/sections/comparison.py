@@ -2,12 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from frp_decomp.horizon_words import HorizonWords
 from frp_decomp.method_names import choices_of
 from frp_decomp.report.chart import (
-    Bars,
     Chart,
     Dot,
     Finding,
@@ -16,10 +13,14 @@ from frp_decomp.report.chart import (
     Section,
     Table,
     counted,
+    method_bars,
     number,
+    with_interval,
 )
 from frp_decomp.report.colours import method_colour
-from frp_decomp.results.findings import comparisons, penalty_prices, ranked_among
+from frp_decomp.report.sections import prices
+from frp_decomp.results import penalties
+from frp_decomp.results.findings import comparisons, ranked_among
 from frp_decomp.results.study_result import StudyResult
 
 Statistics = dict[str, Any]
@@ -30,6 +31,13 @@ _MEASURES = {
     "cost_usd": ("Cost", "$", 0),
     "uplift_usd": ("Uplift", "$", 0),
     "shed_mwh": ("Shed energy", "MWh", 3),
+}
+# The folded tables also have these, where the study does.
+_ALL_MEASURES = _MEASURES | {
+    "demand_payment_usd": ("Load's payment", "$", 0),
+    "congestion_rent_usd": ("Congestion rent", "$", 0),
+    "added_starts": ("Added starts", "count", 2),
+    "added_unit_hours": ("Added time on", "unit-hours", 2),
 }
 _PARTS = {
     "day_ahead_energy_usd": "Day-ahead energy",
@@ -50,8 +58,9 @@ def section(result: StudyResult) -> Section:
         parts.append(Finding(lead, text))
     if statistics["cautions"]:
         parts.append(Finding("How sure", " ".join(statistics["cautions"])))
+    parts.append(Finding("Prices", prices.rules(result.settings)))
     for method, market in result.day_ahead.items():
-        for text in penalty_prices(result.case, method, market):
+        for text in penalties.frp_prices(result.case, method, market, result.settings):
             parts.append(Finding("Penalty price", f"{text}.", is_warning=True))
     if statistics["differences"]:
         parts.append(_differences(statistics, words.span))
@@ -65,14 +74,10 @@ def section(result: StudyResult) -> Section:
 def _means_table(result: StudyResult, span: str) -> Table:
     statistics = result.summary["statistics"]
 
-    def cell(estimate: dict[str, Any], decimals: int) -> str:
-        mean, low, high = (number(estimate[key], decimals) for key in ("mean", "low", "high"))
-        return mean if estimate["low"] is None else f"{mean}\n{low} to {high}"
-
     rows = [
         [
             f"{method}\n{_description(method, result)}",
-            *(cell(own[measure], decimals) for measure, (_, _, decimals) in _MEASURES.items()),
+            *(with_interval(own[key], decimals) for key, (_, _, decimals) in _MEASURES.items()),
         ]
         for method, own in statistics["per_day"].items()
     ]
@@ -172,22 +177,7 @@ def _dot(method: str, methods: list[str], estimate: dict[str, Any], sign: int = 
 def _split(statistics: Statistics, span: str) -> Chart:
     split = statistics["payment_split"]
     panels = [
-        Panel(
-            title=title,
-            x_label=f"Mean payment ($/{span})",
-            marks=[
-                Bars(
-                    name=method,
-                    colour=method_colour(method),
-                    y=np.array([row]),
-                    length=np.round([own[part]], 2),
-                )
-                for row, (method, own) in enumerate(split.items())
-            ],
-            rows=list(split),
-            row_height=20,
-            from_zero=True,
-        )
+        method_bars(title, f"Mean payment ($/{span})", {m: own[part] for m, own in split.items()})
         for part, title in _PARTS.items()
         if part != "reserve_usd" or any(own[part] for own in split.values())
     ]
@@ -207,8 +197,9 @@ def _tails_table(statistics: Statistics, day: str) -> Table:
             method,
             *(number(own[measure][key], decimals) for key in ("mean", "p95", "worst")),
         ]
-        for measure, (title, unit, decimals) in _MEASURES.items()
+        for measure, (title, unit, decimals) in _ALL_MEASURES.items()
         for method, own in statistics["per_day"].items()
+        if measure in own
     ]
     header = ["Measure", "Method", "Mean", "95th percentile", f"Worst {day}"]
     return Table(
@@ -223,7 +214,7 @@ def _tails_table(statistics: Statistics, day: str) -> Table:
 def _pairs_table(statistics: Statistics, span: str) -> Table:
     rows = []
     for pair in statistics["differences"]:
-        title, unit, decimals = _MEASURES[pair["measure"]]
+        title, unit, decimals = _ALL_MEASURES[pair["measure"]]
         rows.append(
             [
                 *(f"{title} ({unit}/{span})", pair["method"], pair["baseline"], pair["verdict"]),
@@ -253,6 +244,7 @@ def _totals_table(result: StudyResult) -> Table:
         "overload_mwh": ("Overload (MWh)", 2),
         "day_ahead_overload_mwh": ("Day-ahead overload (MWh)", 2),
         "dc_line_cost": ("Cost of DC lines ($)", 0),
+        "frp_undeliverable_mwh": ("Day-ahead undeliverable FRP (MWh)", 2),
     }
     used = {key for own in result._totals["methods"].values() for key in own if own[key]}
     columns |= {key: column for key, column in of_the_network.items() if key in used}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from frp_decomp._arrays import Bools, Floats
-from frp_decomp.markets.outcomes import DayAheadResult
+from frp_decomp._arrays import Bools
 from frp_decomp.report.chart import TIME, Bars, Chart, Panel, Section, counted, time_panel
 from frp_decomp.report.colours import method_colour
-from frp_decomp.results.findings import LEAST_SLACK
+from frp_decomp.report.sections import frp
+from frp_decomp.results.penalties import LEAST_SLACK
 from frp_decomp.results.study_result import StudyResult
 
 _FEW_UNITS, _MOST_UNITS = 12, 40
@@ -14,7 +14,7 @@ _LONG_NAME = 15  # characters
 
 
 def section(result: StudyResult) -> Section:
-    charts = [*_slacks(result), _frp(result), _commitment(result), _capacity(result)]
+    charts = [*_slacks(result), *frp.parts(result), _commitment(result), _capacity(result)]
     return Section("Day-ahead market", charts)
 
 
@@ -36,37 +36,6 @@ def _slacks(result: StudyResult) -> list[Chart]:
         if panels
         else []
     )
-
-
-def _frp(result: StudyResult) -> Chart | str:
-    markets = {m: own for m, own in result.day_ahead.items() if own.frp_requirement.any()}
-    if not markets:
-        return "No method requires any FRP."
-    views = {
-        "requirement": ("Requirement (MW)", {m: own.frp_requirement for m, own in markets.items()}),
-        "awards": ("Awarded (MW)", {m: _awarded(own) for m, own in markets.items()}),
-        "shortfall": ("Shortfall (MW)", {m: own.frp_shortfall for m, own in markets.items()}),
-        "price": ("Price ($/MWh)", {m: own.frp_price for m, own in markets.items()}),
-    }
-    caption = "Awards are summed over the units, and can pass the requirement where they are free."
-    if all(market.frp_shortfall.max() < 1e-5 for market in markets.values()):
-        del views["shortfall"]
-        caption += " Every requirement is met."
-    if others := [method for method in result.day_ahead if method not in markets]:
-        caption += f" Left out, since they require none: {', '.join(others)}."
-    panels = [
-        time_panel(
-            f"{direction} {view}", unit, {m: v[d] for m, v in values.items()}, result.case.hours
-        )
-        for view, (unit, values) in views.items()
-        for d, direction in enumerate(("Up", "Down"))
-    ]
-    return Chart(name="frp", title="Flexible ramping product", caption=caption, panels=panels)
-
-
-def _awarded(market: DayAheadResult) -> Floats:
-    """[direction, hour], MW."""
-    return market.frp_award.sum(axis=1) + market.storage_frp_award.sum(axis=1)
 
 
 def _commitment(result: StudyResult) -> Chart | str:

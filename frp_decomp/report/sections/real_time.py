@@ -1,17 +1,19 @@
-"""What the realizations did to each method: prices, and load that was shed."""
+"""What the realizations did to each method: prices, load that was shed, and quick starts."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from frp_decomp.report.chart import Chart, Section, time_panel
+from frp_decomp.horizon_words import HorizonWords
+from frp_decomp.report.chart import Chart, Part, Section, Table, time_panel, with_interval
+from frp_decomp.results.designs import ADDED
 from frp_decomp.results.study_result import StudyResult
 
 _SOME = 1e-6  # MW
 
 
 def section(result: StudyResult) -> Section:
-    return Section("Real time", [_prices(result), _shed(result)])
+    return Section("Real time", [_prices(result), _shed(result), *_quick_starts(result)])
 
 
 def _prices(result: StudyResult) -> Chart:
@@ -30,6 +32,30 @@ def _prices(result: StudyResult) -> Chart:
     return Chart(
         name="real-time-lmp", title="Real-time prices", caption=caption, panels=panels, columns=1
     )
+
+
+def _quick_starts(result: StudyResult) -> list[Part]:
+    added = {  # [hour], the mean number of units
+        method: (days.commitment & ~result.day_ahead[method].commitment).sum(axis=1).mean(axis=0)
+        for method, days in result.real_time.items()
+        if days.commitment is not None
+    }
+    if not any(units.any() for units in added.values()):
+        return ["Real time may start quick units, but never does."] * result.settings.quick_start
+    per_day, hours = result.summary["statistics"]["per_day"], result.case.hours
+    chart = Chart(
+        name="quick-starts",
+        title="Quick starts",
+        caption="Units that real time runs in an hour in which the day-ahead market has them off.",
+        panels=[time_panel("Mean over the realizations", "Units added", added, hours)],
+        columns=1,
+    )
+    table = Table(
+        title=f"Added by real time, mean per {HorizonWords(hours).span}",
+        header=["Method", "Starts", "Unit-hours"],
+        rows=[[m, *(with_interval(own[key], 2) for key in ADDED)] for m, own in per_day.items()],
+    )
+    return [chart, table]
 
 
 def _shed(result: StudyResult) -> Chart | str:
