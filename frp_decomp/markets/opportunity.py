@@ -61,9 +61,8 @@ def best_profit(grid: Grid, conditions: Floats, market: DayAheadResult, reached:
         if key not in solved:
             solved[key] = best_of_thermal_unit(system, unit, prices_at(bus), reached[g] + _ROUNDING)
         thermal[g] = solved[key]
-    of_stores = zip(
-        system.storage, grid.stores.bus, reached[::-1][: grid.stores.size][::-1], strict=True
-    )
+    first_store = grid.fleet.size + grid.injectors.renewables
+    of_stores = zip(system.storage, grid.stores.bus, reached[first_store:], strict=True)
     stored = [
         best_of_store(system, store, prices_at(bus), own + _ROUNDING)
         for store, bus, own in of_stores

@@ -25,6 +25,7 @@ def of_suc(case: Case, suc: SucResult | None) -> dict[str, Any]:
             "algorithm": suc.algorithm,
             "status": suc.status,
             **_bounds(suc),
+            "expected_cost": suc.upper_bound if suc.expected_cost is None else suc.expected_cost,
             "phases": _phases(suc.history),
             "commitment": dict(zip(case.unit_names, commitment, strict=True)),
         },

@@ -11,7 +11,9 @@ from frp_decomp.audit.ledger import RATIO, Ledger, Tolerance
 from frp_decomp.audit.markets.settlement import Settlement
 from frp_decomp.audit.reading.files import as_number, as_object, read_object, read_rows
 from frp_decomp.audit.reading.inputs import Inputs
+from frp_decomp.audit.results.accounts import has_accounts, stored_totals
 from frp_decomp.audit.results.confidence import CONFIDENCE, mean_interval
+from frp_decomp.audit.results.designs import added_in_real_time
 
 _KEYS = {
     "statistics": ["method", "measure"],
@@ -25,7 +27,7 @@ Rows = dict[tuple[str, ...], dict[str, Any]]  # by key, then by column
 
 def check_statistics(inputs: Inputs, books: Mapping[str, Settlement], ledger: Ledger) -> None:
     """The summary's statistics follow from the settlements in `books`, which are by method."""
-    days = {method: _by_day(book) for method, book in books.items()}
+    days = {m: _by_day(book) | later_measures(inputs, m) for m, book in books.items()}
     pairs = list(itertools.combinations(books, 2))
     together = 1 - (1 - CONFIDENCE) / max(len(pairs), 1)
     tables: dict[str, Rows] = {
@@ -38,6 +40,7 @@ def check_statistics(inputs: Inputs, books: Mapping[str, Settlement], ledger: Le
             (measure, method, baseline): _of_pair(values, days[baseline][measure], together)
             for method, baseline in pairs
             for measure, values in days[method].items()
+            if measure in days[baseline]
         },
         "payment_split": {
             (method,): {f"{k}_usd": float(v.sum() / len(v)) for k, v in book.payments.items()}
@@ -56,6 +59,12 @@ def check_statistics(inputs: Inputs, books: Mapping[str, Settlement], ledger: Le
         here.require("statistics", cause, sorted(key for key, _ in rows) == sorted(expected))
         _compare(name, dict(rows), expected, here)
         _check_table(inputs, name, expected, ledger.at(f"{name}.csv"))
+
+
+def later_measures(inputs: Inputs, method: str) -> dict[str, np.ndarray]:
+    """Of `method`, those that not every run has, by name: [realization]."""
+    totals = stored_totals(inputs, method) if has_accounts(inputs) else {}
+    return {f"{k}_usd": usd for k, usd in totals.items()} | added_in_real_time(inputs, method)
 
 
 def _by_day(book: Settlement) -> dict[str, np.ndarray]:
@@ -151,7 +160,8 @@ def _compare(name: str, stored: Rows, expected: Rows, ledger: Ledger) -> None:
             found = as_object(stored.get(key)).get(column, math.nan)
             cause = f"{column}{subject} differs from its recomputation"
             if isinstance(value, float):
-                within = Tolerance("$" if measure.endswith("_usd") else "MWh", 1e-5, 1e-9)
+                unit = {"_usd": "$", "_mwh": "MWh"}.get(measure[-4:], "")
+                within = Tolerance(unit, 1e-5, 1e-9)
                 here.equal("statistics", cause, "", as_number(found), value, within)
             else:
                 here.require("statistics", cause, found == value)
