@@ -4,7 +4,6 @@ import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
 from frp_decomp.suc.cuts.price_cuts import DAILY, HOURLY, cut_terms
-from frp_decomp.suc.cuts.staggered import span_starts
 from frp_decomp.suc.cuts.storage import revaluation
 from frp_decomp.suc.cuts.variables import Cut
 from frp_decomp.suc.knowledge import Knowledge
@@ -40,24 +39,23 @@ class CostModel:
         """Take in the cuts that have been learnt since the last call."""
         knowledge, grid, lessons = self.knowledge, self.knowledge.grid, self.knowledge.lessons
         shape = (-1, 2, grid.hours, 1 + 3 * grid.fleet.size)
-        whole_day = np.array([True, False]).reshape(2, 1, 1)  # the DAILY cut has its own worth
-        self._cuts = np.reshape([self._mean(cuts, whole_day) for cuts in lessons.cuts], shape)
-        parities = []
-        if lessons.staggered:
-            starts = span_starts(knowledge.evaluator.system_net_load, grid.hours)
-            parities = [np.cumsum(starts, axis=1) % 2 == parity for parity in range(2)]
-        self._spans = np.reshape(
-            [self._mean(cuts, np.array(parities)) for cuts in lessons.staggered], shape
-        )
-        self._episodes = []
-        for episode in lessons.episodes:
+        counted = knowledge.counted_intervals(staggered=False)
+        self._cuts = np.reshape([self._mean(cuts, counted) for cuts in lessons.cuts], shape)
+        counted = knowledge.counted_intervals(staggered=bool(lessons.staggered))
+        self._spans = np.reshape([self._mean(cuts, counted) for cuts in lessons.staggered], shape)
+        self._episodes = self._episode_cuts()
+
+    def _episode_cuts(self) -> list[Cut]:
+        knowledge, grid, cuts = self.knowledge, self.knowledge.grid, []
+        for episode in knowledge.lessons.episodes:
             if weight := self._weights[episode.scenario]:
                 cut = weight * episode.cut
                 cut[0, 0] += weight * episode.correction(grid, knowledge.worth[episode.scenario])
                 hard = [knowledge.book.cells.hard_hours[episode.scenario, h] for h in episode.hours]
-                self._episodes.append(
+                cuts.append(
                     self._cut(cut, np.array(episode.hours), self.variables.size + np.array(hard))
                 )
+        return cuts
 
     def broken(self, point: Floats, tolerance: float) -> list[Cut]:
         """Of each kind, the cuts that `point` breaks most, and by over `tolerance` $."""

@@ -15,12 +15,15 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.flow_limits import NEARLY_LOADED
 from frp_decomp.grid.operation import Operation
 from frp_decomp.parallel import World
+from frp_decomp.settings import Settings
 from frp_decomp.suc.cuts.episodes import Episode, find_episodes
 from frp_decomp.suc.cuts.price_cuts import Prices, cut_shape, price_cuts
 from frp_decomp.suc.cuts.price_vectors import is_scarce, vectors_of
 from frp_decomp.suc.cuts.staggered import span_cuts, span_starts
 from frp_decomp.suc.cuts.storage import plant_bounds
 from frp_decomp.suc.policy import PRICE_BOOK
+from frp_decomp.suc.risk.groups import GroupCuts, Grouping, grouping_of
+from frp_decomp.suc.risk.measures import measure_of
 from frp_decomp.suc.state import ClusterCuts
 from frp_decomp.uncertainty.reduction import cluster_features, cluster_labels, slices_by_level
 from frp_decomp.uncertainty.sample import Sample, cut_up, take_pieces
@@ -44,7 +47,8 @@ class Findings:
 class Evaluation:
     """A commitment's true cost on the sample, which is an upper bound, and its cuts."""
 
-    cost: float  # $, expected over the sample
+    cost: float  # $, expected under `weights`
+    weights: Floats  # [scenario], the probabilities, or the risk measure's worst weighting
     cuts: ClusterCuts
     findings: Findings
     own_pieces: list[Operation | None]  # this rank's; None where the served net load may be a tie
@@ -64,9 +68,17 @@ class Evaluator:
     """The second stage: dispatches a commitment in every scenario of the `sample`.
 
     Each rank holds its share of the scenarios. They are grouped into at most `clusters` by k-means.
+    Costs are the risk measure's that the `settings` name, and without any the mean.
     """
 
-    def __init__(self, grid: Grid, sample: Sample, clusters: int, world: World) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        sample: Sample,
+        clusters: int,
+        world: World,
+        settings: Settings | None = None,
+    ) -> None:
         self.grid, self.world, self.probability = grid, world, sample.probability
         self.sample = sample
         self.per_hour = sample.shape[2] // grid.hours
@@ -74,6 +86,7 @@ class Evaluator:
         self.conditions = take_pieces(sample, self.pieces)  # each [scenario, row, interval], MW
         pieces = world.collect([sample.system_net_load_of(piece) for piece in self.conditions])
         self.system_net_load = np.vstack(pieces)  # [scenario, interval], MW
+        self.risk = measure_of(settings or Settings(), self.probability, self.system_net_load)
         # [(least, most), scenario, plant with a budget, interval], MW
         self.plant_bounds = np.zeros((2, len(sample), 0, sample.shape[2]))
         if grid.budgets.size:
@@ -118,13 +131,18 @@ class Evaluator:
                 costs, vectors = [day.cost for day in days], self._vectors(prices, piece)
                 found.append(_Piece(costs, prices.store_price, prices.worth, vectors, episodes))
         pieces = self.world.collect(found)
-        dispatch_cost = self.probability @ np.concatenate([each.costs for each in pieces])
+        dispatch_costs = np.concatenate([each.costs for each in pieces])
+        grouping = self._grouping(dispatch_costs)
+        weights = grouping.worst if grouping else self.probability
+        emphasis = weights / self.probability
         store_price = np.concatenate([each.store_price for each in pieces])
         by_hour = zip(*(each.vectors for each in pieces), strict=True)
-        rated = sorted((e for each in pieces for e in each.episodes), key=lambda pair: -pair[0])
+        rated = [pair for each in pieces for pair in each.episodes]
+        rated.sort(key=lambda pair: -pair[0] * emphasis[pair[1].scenario])
         return Evaluation(
-            cost=float(grid.fleet.commitment_cost(is_on).sum() + dispatch_cost),
-            cuts=ClusterCuts(self._cluster_means(cuts, cut_shape(grid)), store_price),
+            cost=self.cost_of(is_on, dispatch_costs, weights),
+            weights=weights,
+            cuts=self._pooled(cuts, store_price, grouping),
             findings=Findings(
                 vectors=[np.vstack(hour) for hour in by_hour],
                 worth=np.concatenate([each.worth for each in pieces]),
@@ -132,6 +150,11 @@ class Evaluator:
             ),
             own_pieces=own_pieces,
         )
+
+    def cost_of(self, is_on: Bools, dispatch_costs: Floats, weights: Floats | None = None) -> float:
+        """The commitment's own and the mean of `dispatch_costs` [scenario], $."""
+        weights = self.probability if weights is None else weights
+        return float(self.grid.fleet.commitment_cost(is_on).sum() + weights @ dispatch_costs)
 
     def rehearse(self, is_on: Bools) -> Findings:
         """Dispatch only the centroids. Each scenario gets the worth of stored energy of its own."""
@@ -144,7 +167,7 @@ class Evaluator:
         vectors, worth = zip(*self.world.collect(found), strict=True)
         return Findings(list(np.hstack(vectors)), np.array(worth)[self._centroid_of], [])
 
-    def staggered_cuts(self, is_on: Bools) -> ClusterCuts:
+    def staggered_cuts(self, is_on: Bools, grouping: Grouping | None = None) -> ClusterCuts:
         """By parity. They take a dispatch of their own."""
         grid, found = self.grid, []
         with self.world.working("evaluation"):
@@ -153,9 +176,7 @@ class Evaluator:
                 starts = span_starts(self.system_net_load[piece], grid.hours)
                 found.append(span_cuts(grid, is_on, conditions, base.copy(), starts))
         store_price = np.concatenate(self.world.collect([price for _, price in found]))
-        return ClusterCuts(
-            self._cluster_means([cuts for cuts, _ in found], cut_shape(grid)), store_price
-        )
+        return self._pooled([cuts for cuts, _ in found], store_price, grouping)
 
     def _own_tasks(self) -> Iterator[tuple[range, Floats]]:
         return self.world.tasks.each(zip(self.pieces, self.conditions, strict=True))
@@ -185,14 +206,34 @@ class Evaluator:
         self._last_start = is_on, lp
         return lp
 
-    def _cluster_means(self, by_piece: list[Floats], shape: tuple[int, ...]) -> Floats:
-        return self._means(self.labels, by_piece, shape)
+    def _grouping(self, costs: Floats) -> Grouping | None:
+        if not (risk := self.risk):
+            return None
+        size = math.prod(cut_shape(self.grid))
+        return self.world.on_root(
+            lambda: grouping_of(costs, risk.worst(costs), self.probability, size)
+        )
 
-    def _means(self, labels: Ints, by_piece: list[Floats], shape: tuple[int, ...]) -> Floats:
+    def _pooled(
+        self, cuts: list[Floats], store_price: Floats, grouping: Grouping | None
+    ) -> ClusterCuts:
+        shape, by_group = cut_shape(self.grid), None
+        if grouping:
+            by_group = GroupCuts(grouping, self._means(grouping.group, cuts, shape, grouping.share))
+        return ClusterCuts(self._means(self.labels, cuts, shape), store_price, by_group)
+
+    def _means(
+        self,
+        labels: Ints,
+        by_piece: list[Floats],
+        shape: tuple[int, ...],
+        weights: Floats | None = None,
+    ) -> Floats:
         """[label, *shape]: the mean over the scenarios that have each label."""
-        totals = np.bincount(labels, self.probability)
+        weights = self.probability if weights is None else weights
+        totals = np.bincount(labels, weights)
         terms = [
-            (int(labels[day]), self.probability[day] / totals[labels[day]] * values.ravel())
+            (int(labels[day]), weights[day] / totals[labels[day]] * values.ravel())
             for piece, piece_values in zip(self.pieces, by_piece, strict=True)
             for day, values in zip(piece, piece_values, strict=True)
         ]

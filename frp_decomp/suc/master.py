@@ -22,6 +22,7 @@ from frp_decomp.settings import Settings
 from frp_decomp.suc.cost_model import CostModel
 from frp_decomp.suc.cuts.variables import IS_ON, Cut, Variables
 from frp_decomp.suc.policy import MASTER
+from frp_decomp.suc.risk.model import RiskModel, Seat
 
 _SMALLEST_ENTRY = 1e-5  # $; smaller ones would only harm the scaling
 
@@ -57,6 +58,7 @@ class Snapshot(NamedTuple):
 
     rows: list[Row]
     basis: tuple[Ints, Ints]
+    seats: dict[int, Seat] | None = None  # of a cautious master, which its cuts are written in
 
 
 class Lead(NamedTuple):
@@ -180,16 +182,38 @@ class Master(LazyModel):
         slack = activity - [row.lower for row in self._rows.values()]
         kept = MASTER.rows_an_hour * self.counts.statuses.is_on.shape[1]
         is_slack[np.argsort(slack, kind="stable")[:kept]] = False
-        self._drop_rows(is_slack)
+        if isinstance(self.costs, RiskModel):
+            self._drop_with_seats(self.costs, is_slack)
+        else:
+            self._drop_rows(is_slack)
+
+    def _drop_with_seats(self, costs: RiskModel, dropped: Bools) -> None:
+        """Some seats on which the bound does not rest go too, with every cut on their variables."""
+        solution, (columns, rows) = self.lp.highs.getSolution(), self.lp.basis()
+        own = self._column[costs.variables.seat_cost]
+        seat_of = np.full(len(columns), -1)
+        seat_of[own] = np.arange(len(own))[:, None]
+        seat = np.array([seat_of[row.columns].max() for row in self._rows.values()])
+        binding = seat[np.array(solution.row_dual[self._first_cut :]) != 0]
+        idle = [number for number in costs.seats if number not in binding]
+        vacated = costs.vacate(idle, self.point(np.array(solution.col_value)))
+        dropped = dropped | np.isin(seat, vacated)
+        self._drop_rows(dropped)
+        if vacated:
+            columns[own[vacated]] = int(highspy.HighsBasisStatus.kZero)
+            self.lp.start_from(columns, np.delete(rows, self._first_cut + np.flatnonzero(dropped)))
 
     def snapshot(self) -> Snapshot:
         """The LP's present cuts and basis."""
-        return Snapshot(list(self._rows.values()), self.lp.basis())
+        seats = dict(self.costs.seats) if isinstance(self.costs, RiskModel) else None
+        return Snapshot(list(self._rows.values()), self.lp.basis(), seats)
 
     def fork(self) -> "Master":
         """A master that goes its own way from this one's cuts and basis."""
         twin = copy.copy(self)
         twin.lp, twin._rows = self.lp.copy(), dict(self._rows)
+        if isinstance(self.costs, RiskModel):
+            twin.costs = self.costs.fork()
         return twin
 
     def _add_hard_hours(self) -> None:

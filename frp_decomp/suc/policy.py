@@ -120,12 +120,36 @@ class LinkedHoursPolicy:
     neighbour_weight: float = 0.3
 
 
+@dataclass(frozen=True)
+class RiskPolicy:
+    """How many weightings of the scenarios a cautious master follows, and how finely."""
+
+    # Weightings that can have variables for their hours. One that is not in use costs little.
+    seats: int = 32
+    # Those that last from round to round. The rest are left to the dives and the proof.
+    kept_seats: int = 12
+    # Seats that get cuts at one point, the worst first.
+    cut_seats: int = 2
+    # A weighting gets a seat if those seated miss this part of what the point breaks.
+    new_seat_gain: float = 0.5
+    # Numbers that an evaluation's cuts may take, in memory and in the checkpoint. That sets how
+    # many groups of scenarios they are kept for, within these limits.
+    cut_values: int = 500_000
+    least_groups: int = 16
+    most_groups: int = 128
+    # Between evaluations, probability is moved only to so many of the costliest scenarios.
+    destinations: int = 64
+    # Prices and episodes are sought for a gain so many times smaller, as the tail counts for more.
+    emphasis: float = 5.0
+
+
 CANDIDATES = CandidatePolicy()
 PROOF = ProofPolicy()
 HEDGING = HedgingPolicy()
 MASTER = MasterPolicy()
 PRICE_BOOK = PriceBookPolicy()
 LINKED_HOURS = LinkedHoursPolicy()
+RISK = RiskPolicy()
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,12 @@ from frp_decomp.mip.solver import Report, uses_highs
 from frp_decomp.mip.tree import enough
 from frp_decomp.progress import Iteration
 from frp_decomp.settings import Settings
-from frp_decomp.suc.cost_model import CostModel
 from frp_decomp.suc.cuts.storage import ordinary_worth
 from frp_decomp.suc.evaluation import Evaluator, Findings
 from frp_decomp.suc.knowledge import Knowledge
 from frp_decomp.suc.master import FirstStage, Master, Snapshot
-from frp_decomp.suc.policy import LINKED_HOURS, MASTER, Tactics
+from frp_decomp.suc.policy import LINKED_HOURS, MASTER, RISK, Tactics
+from frp_decomp.suc.risk.model import sample_costs
 from frp_decomp.suc.state import SearchState
 
 Item = TypeVar("Item")
@@ -128,7 +128,7 @@ class Search:
 
     @functools.cached_property
     def _master(self) -> Master:
-        return Master(self.first_stage, CostModel(self.knowledge), self.settings)
+        return Master(self.first_stage, sample_costs(self.knowledge), self.settings)
 
     def ask_master(self, solve: Callable[[Master, Outcome], Value]) -> Value:
         """On rank 0, solve the master's LP with all that is known, and call `solve` with both."""
@@ -161,9 +161,8 @@ class Search:
         with world.working(activity):
             if own:
                 with world.repeating(activity):
-                    base = Master(
-                        self.first_stage, CostModel(self.knowledge), self.settings, snapshot
-                    )
+                    costs = sample_costs(self.knowledge, snapshot.seats)
+                    base = Master(self.first_stage, costs, self.settings, snapshot)
                 values = [task(base.fork(), item) for item in world.tasks.each(own)]
         return world.collect(values)
 
@@ -201,9 +200,10 @@ class Search:
         """Dispatch `is_on` [unit, hour] in every scenario, and learn its cost and its cuts."""
         state, knowledge, staggered = self.state, self.knowledge, self._needs_staggered_cuts()
         scale = state.upper_bound if state.costs else state.lower_bound
-        evaluation = self.evaluator.evaluate(is_on, knowledge.worth, self._tolerance(scale))
+        evaluation = self.evaluator.evaluate(is_on, knowledge.worth, self._fine_tolerance(scale))
         if staggered:
-            state.lessons.staggered.append(self.evaluator.staggered_cuts(is_on))
+            grouping = by_group.grouping if (by_group := evaluation.cuts.by_group) else None
+            state.lessons.staggered.append(self.evaluator.staggered_cuts(is_on, grouping))
         is_best = evaluation.cost < state.upper_bound
         if is_best:
             self.incumbent_pieces = evaluation.own_pieces
@@ -213,18 +213,21 @@ class Search:
         self.raise_bound(state.lower_bound)
         if not self.proved:
             self._learn(is_on, evaluation.findings, state.upper_bound, revalue=is_best)
-            episodes, tolerance = evaluation.findings.episodes, self._tolerance(state.upper_bound)
-            knowledge.learn_episodes(is_on, evaluation.cost, episodes, tolerance)
+            knowledge.learn_episodes(is_on, evaluation, self._tolerance(state.upper_bound))
 
     def _learn(self, is_on: Bools, findings: Findings, cost: float, *, revalue: bool) -> None:
         knowledge, tolerance = self.knowledge, self._tolerance(cost)
         if revalue and self.grid.energy_limited:
             knowledge.revalue_if_better(is_on, ordinary_worth(self.grid, findings.worth), tolerance)
-        knowledge.learn_prices(is_on, findings.vectors, tolerance)
+        knowledge.learn_prices(is_on, findings.vectors, self._fine_tolerance(cost))
 
     def _tolerance(self, cost: float) -> float:
         """$ that are not worth a cut."""
         return MASTER.cut_share * self.gap * max(abs(cost), 1)
+
+    def _fine_tolerance(self, cost: float) -> float:
+        """The same, for gains weighted by probability: a cautious pass counts some for more."""
+        return self._tolerance(cost) / (RISK.emphasis if self.evaluator.risk else 1)
 
     def _needs_staggered_cuts(self) -> bool:
         """Whether the cuts on hours miss much of the gap, at the best or the last candidate."""
@@ -233,7 +236,7 @@ class Search:
             return False
 
         def missed() -> float:
-            costs = CostModel(self.knowledge)
+            costs = sample_costs(self.knowledge)
             pairs = [
                 (state.candidates[i], state.costs[i]) for i in (int(np.argmin(state.costs)), -1)
             ]

@@ -30,7 +30,8 @@ def run_suc(
     `report` is told the bounds during long solves.
     """
     started, algorithm = time.monotonic(), ALGORITHMS[settings.suc]
-    evaluator = Evaluator(grid, sample, settings.clusters if algorithm.uses_clusters else 1, world)
+    clusters = settings.clusters if algorithm.uses_clusters else 1
+    evaluator = Evaluator(grid, sample, clusters, world, settings)
     state = state or SearchState()
     search = Search(evaluator, settings, state, started, on_round, report)
     search.relearn()
@@ -39,6 +40,13 @@ def run_suc(
     status = "optimal" if search.proved else "time_limit" if search.out_of_time() else "not_closed"
     assert state.incumbent is not None
     operation = gentlest_operation(evaluator, state.incumbent, search.incumbent_pieces)
+    expected_cost = worst = None
+    if (
+        by_group := evaluator.risk
+        and state.lessons.cuts[state.costs.index(state.upper_bound)].by_group
+    ):
+        expected_cost = evaluator.cost_of(state.incumbent, by_group.grouping.costs)
+        worst = by_group.grouping.worst
     return SucResult(
         algorithm=settings.suc,
         status=status,
@@ -47,6 +55,8 @@ def run_suc(
         commitment=state.incumbent,
         history=tuple(state.history),
         served_net_load=operation.output.sum(axis=1) + operation.storage_output.sum(axis=1),
+        expected_cost=expected_cost,
+        worst_case_probability=worst,
         _system_net_load=evaluator.system_net_load,
         _clusters=evaluator.labels,
         _operation=operation,

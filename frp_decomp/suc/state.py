@@ -10,6 +10,7 @@ from frp_decomp.grid.operation import Operation
 from frp_decomp.mip.node import Node
 from frp_decomp.progress import Iteration, relative_gap
 from frp_decomp.suc.cuts.episodes import Episode
+from frp_decomp.suc.risk.groups import GroupCuts
 
 
 class ClusterCuts(NamedTuple):
@@ -17,6 +18,7 @@ class ClusterCuts(NamedTuple):
 
     cuts: Floats  # [cluster, kind or parity, hour, term], $
     store_price: Floats  # [scenario, store, interval], $/MWh, to revalue their stored energy
+    by_group: GroupCuts | None = None  # for a cautious pass, which weights them anew
 
 
 @dataclass
@@ -54,7 +56,7 @@ class SearchState:
 
     lower_bound: float = -math.inf
     candidates: list[Bools] = field(default_factory=list)  # each [unit, hour]
-    costs: list[float] = field(default_factory=list)  # of the candidates, on the full sample
+    costs: list[float] = field(default_factory=list)  # the candidates', as `Evaluation.cost`
     lessons: Lessons = field(default_factory=Lessons)
     merged: bool = True  # the models count identical units, and do not tell them apart
     by_counts: bool | None = None  # whether counts beat the MIP solver, once both were tried
@@ -65,7 +67,7 @@ class SearchState:
 
     @property
     def upper_bound(self) -> float:
-        """The least expected cost of a candidate, $; infinite before the first."""
+        """The least cost of a candidate, $; infinite before the first."""
         return min(self.costs, default=math.inf)
 
     @property
@@ -81,25 +83,34 @@ class SearchState:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SucResult:
-    """The stochastic pass's commitment, with bounds on the expected cost over the full sample.
+    """The stochastic pass's commitment, with bounds on its cost over the full sample.
+
+    The cost is what the pass minimises: the expected cost, or with `risk` the commitment's own cost
+    plus that measure of the dispatch cost.
 
     Attributes:
         algorithm: "ph", "cuts" or "ef".
         status: "optimal" if the gap asked for is proved, or else "time_limit" or "not_closed".
-        lower_bound: No commitment's expected cost is lower, $.
-        upper_bound: The expected cost of `commitment`, $.
+        lower_bound: No commitment's cost is lower, $.
+        upper_bound: The cost of `commitment`, $.
         commitment: Whether each thermal unit is on, [unit, hour].
         history: The bounds after each round.
         served_net_load: What thermal units and storage deliver, [scenario, interval] in MW.
+        expected_cost: That of `commitment` at the sample's own probabilities, $. None if the pass
+            minimises the mean, as it is then `upper_bound`.
+        worst_case_probability: The weights [scenario] under which the expected cost of `commitment`
+            is `upper_bound`. None if the pass minimises the mean.
     """
 
     algorithm: str
     status: str  # "optimal" (the gap asked for is proved), "time_limit" or "not_closed"
     lower_bound: float  # $
-    upper_bound: float  # $, the expected cost of `commitment`
+    upper_bound: float  # $, the cost of `commitment`
     commitment: Bools  # [unit, hour]
     history: tuple[Iteration, ...]
     served_net_load: Floats  # [scenario, interval], MW that thermal units and storage deliver
+    expected_cost: float | None = None  # $
+    worst_case_probability: Floats | None = None  # [scenario]
     _system_net_load: Floats  # [scenario, interval], MW of load less availability
     _clusters: Ints  # [scenario]
     _operation: Operation

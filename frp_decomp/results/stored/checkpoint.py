@@ -12,6 +12,7 @@ import numpy as np
 from frp_decomp.mip.node import Node
 from frp_decomp.results.stored.arrays import Arrays, history_from, history_text
 from frp_decomp.suc.cuts.episodes import Episode
+from frp_decomp.suc.risk.groups import GroupCuts, Grouping
 from frp_decomp.suc.state import ClusterCuts, HedgingState, Lessons, ProofState, SearchState
 
 
@@ -34,6 +35,10 @@ def arrays_of(state: SearchState) -> dict[str, Any]:
     for name, found in (("cuts", lessons.cuts), ("staggered", lessons.staggered)):
         arrays[name] = [each.cuts for each in found]
         arrays[f"{name}_store_price"] = [each.store_price for each in found]
+        if by_group := [each.by_group for each in found if each.by_group]:
+            arrays |= _packed(f"{name}_by_group", [each.cuts for each in by_group])
+            for field in Grouping._fields:
+                arrays[f"{name}_{field}"] = [getattr(each.grouping, field) for each in by_group]
     if lessons.worth is not None:
         arrays["worth"] = lessons.worth
     if state.by_counts is not None:
@@ -70,10 +75,6 @@ def search_from(arrays: Arrays) -> SearchState:
 
 
 def _lessons_from(arrays: Arrays) -> Lessons:
-    cuts, staggered = (
-        [ClusterCuts(*pair) for pair in zip(arrays[n], arrays[f"{n}_store_price"], strict=True)]
-        for n in ("cuts", "staggered")
-    )
     episodes = zip(
         arrays["episode_starts"].tolist(),
         _unpacked(arrays, "episode_cuts"),
@@ -82,11 +83,19 @@ def _lessons_from(arrays: Arrays) -> Lessons:
     )
     return Lessons(
         prices=list(zip(arrays["price_hours"].tolist(), _unpacked(arrays, "prices"), strict=True)),
-        cuts=cuts,
-        staggered=staggered,
+        cuts=_cuts_from(arrays, "cuts"),
+        staggered=_cuts_from(arrays, "staggered"),
         episodes=[Episode(day, hour, cut, worth.T.copy()) for (day, hour), cut, worth in episodes],
         worth=arrays.get("worth"),
     )
+
+
+def _cuts_from(arrays: Arrays, name: str) -> list[ClusterCuts]:
+    parts = [arrays[name], arrays[f"{name}_store_price"]]
+    if f"{name}_by_group" in arrays:  # of a cautious pass
+        groupings = map(Grouping, *(arrays[f"{name}_{field}"] for field in Grouping._fields))
+        parts.append([*map(GroupCuts, groupings, _unpacked(arrays, f"{name}_by_group"))])
+    return [ClusterCuts(*each) for each in zip(*parts, strict=True)]
 
 
 def _packed(name: str, parts: Sequence[np.ndarray]) -> dict[str, Any]:

@@ -69,11 +69,23 @@ class PriceBook:
         """(best entry, its constant in $, its value in $), each [interval, one of `groups`]."""
         constants = self._constants_in(hour)[:, groups]
         weights = self.cells.weights(hour)[:, groups]
-        profits = self._entries[hour].terms @ self._units.values(hour, point)
+        profits = self.rates(hour, point)
         entry = (constants + weights[:, :, None] * profits[:, None]).argmax(axis=2)
         interval = np.arange(len(entry))[:, None]
         constant = constants[interval, np.arange(entry.shape[1]), entry]
         return entry, constant, constant + weights * profits[interval, entry]
+
+    def duals(self, hour: int) -> Floats:
+        """[entry, feature], $/h for each of a scenario's features."""
+        return self._entries[hour].duals
+
+    def rates(self, hour: int, point: Floats) -> Floats:
+        """[interval, entry], $/h: what the units' statuses at `point` add to any scenario."""
+        return self._entries[hour].terms @ self._units.values(hour, point)
+
+    def revaluations(self, hour: int) -> Floats:
+        """[interval, scenario, entry], $/h: what the worth of stored energy adds."""
+        return self._revaluation(hour, self._entries[hour], slice(None))
 
     def status_terms(
         self, hour: int, point: Floats, entry: Ints, weights: Floats

@@ -27,14 +27,16 @@ class Variables:
     A *point* is a vector of their values.
     """
 
-    def __init__(self, fleet: Fleet) -> None:
+    def __init__(self, fleet: Fleet, seats: int = 0) -> None:
         self._fleet, hours = fleet, fleet.hours
         # [kind, unit, hour]. The hour after the last is always 0.
         self.status = np.arange(3 * fleet.size * (hours + 1)).reshape(3, fleet.size, -1)
         self.day_cost = self.status.size  # of the dispatch
         self.hour_cost = self.day_cost + 1 + np.arange(hours)
         self.span_cost = self.hour_cost + hours
-        self.size = self.day_cost + 1 + 2 * hours  # one more follows for each hard hour
+        # [seat, hour or span]: the costs under each weighting that a cautious master follows
+        self.seat_cost = self.span_cost + hours * np.arange(1, seats + 1)[:, None]
+        self.size = self.day_cost + 1 + (2 + seats) * hours  # one more follows for each hard hour
         on, start, stop = self.status
         self.terms = np.vstack([on[:, :-1], start[:, :-1], stop[:, 1:]]).T  # as `cuts.cut_terms`
 
