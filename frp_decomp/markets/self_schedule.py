@@ -101,15 +101,15 @@ def _model(grid: Grid, seller: int, prices: OwnPrices) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel()
     loss = [add_commitment(model, grid.fleet)]
     block = model.market = pyo.Block()
-    # The bus takes or gives any power at its LMP, as a surplus or as the shed of a large demand.
-    demand = grid.stores.max_rate[0].sum(axis=0, keepdims=True)
+    # The bus offers all that a store could charge, and buys the surplus, both at its LMP.
+    demand = -grid.stores.max_rate[0].sum(axis=0, keepdims=True)
     scenario = add_dispatch(block, grid, demand)
     scenario.storage.add_modes()
     cost = grid.injectors.cost.tolist()
     for h, (lmp, mw) in enumerate(zip(prices.lmp.tolist(), demand[0].tolist(), strict=True)):
         loss += [scenario.fuel[h], scenario.storage.cost(h)]
         loss += [own[h] * block.injection[j, h] for j, own in enumerate(cost)]
-        loss.append(lmp * (block.shed[0, h] - block.surplus[0, h] - mw))
+        loss.append(-lmp * (block.surplus[0, h] + mw))
     loss += [-float(prices.reserve[k, h]) * held for (k, _, h), held in block.reserve.items()]
     if prices.frp is not None:
         largest = AwardLimits(scenario).largest

@@ -27,7 +27,7 @@ class Account(NamedTuple):
 
 
 def has_accounts(inputs: Inputs) -> bool:
-    """Whether release 0.4 or a later one finished the run. That job wrote all but the pass's tables."""
+    """Whether release 0.4 or a later one finished the run, and so wrote its markets' tables."""
     return any(
         inputs.archive(f"{folder}/{method}").has(name)
         for method in inputs.methods

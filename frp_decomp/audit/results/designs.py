@@ -6,7 +6,6 @@ from frp_decomp.audit.markets.day_ahead import Market
 from frp_decomp.audit.reading.inputs import Inputs
 
 ADDED = ("added_starts", "added_unit_hours")
-OF_ZONES = ("requirement", "shortfall", "price")
 
 
 def zone_names(inputs: Inputs) -> list[str]:
@@ -37,12 +36,15 @@ def bus_frp_price(inputs: Inputs, method: str, market: Market) -> np.ndarray:
 
 
 def zones(inputs: Inputs, method: str) -> dict[str, np.ndarray]:
-    """By name in `OF_ZONES`: [direction, zone, hour]. Empty unless the market is zonal."""
+    """The requirement, shortfall and price: [direction, zone, hour]. Empty unless the market is zonal."""
     archive = inputs.archive(f"day_ahead/{method}")
     if not archive.has("zone_frp_requirement"):
         return {}
-    shape = (2, len(zone_names(inputs)), inputs.case.hours)
-    return {name: archive.numbers(f"zone_frp_{name}", *shape) for name in OF_ZONES}
+    case, names = inputs.case, zone_names(inputs)
+    price = archive.numbers("bus_frp_price", 2, len(case.buses), case.hours)
+    price = price[:, [(case.bus_zones or []).index(name) for name in names]]
+    stored = ("requirement", "shortfall")
+    return {"price": price} | {k: archive.numbers(f"zone_frp_{k}", *price.shape) for k in stored}
 
 
 def demand_curve(inputs: Inputs, method: str) -> tuple[np.ndarray, np.ndarray] | None:

@@ -73,7 +73,7 @@ def _profit_when_off(unit: Unit) -> float:
 
 
 def _of_units(case: Case, market: Market, frp_price: np.ndarray) -> np.ndarray:
-    """[unit], $ at most: every hour on its own, with the unit's whole range sold as each product."""
+    """[unit], $ at most: every hour on its own, with all capacity sold as each product."""
     most = np.zeros(len(case.units))
     for g, unit in enumerate(case.units.values()):
         lmp, frp = market.lmp[unit.bus], abs(frp_price[:, unit.bus]).sum(axis=0)

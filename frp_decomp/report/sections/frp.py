@@ -1,6 +1,7 @@
 """The FRP that each method buys: how much, along which curve, where, and at what price."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -112,14 +113,15 @@ def _curve(method: str, width: Floats, price: Floats) -> Line:
 
 def _zones(result: StudyResult) -> Chart | None:
     markets, names, panels = designs.zonal(result.day_ahead), result.case.zone_names, []
-    views = {
-        "requirement": "Requirement (MW)",
-        "shortfall": "Shortfall (MW)",
-        "price": "Price ($/MWh)",
+    views: dict[tuple[str, str], dict[str, Any]] = {
+        ("requirement", "MW"): {m: own.zone_frp_requirement for m, own in markets.items()},
+        ("shortfall", "MW"): {m: own.zone_frp_shortfall for m, own in markets.items()},
+        ("price", "$/MWh"): {m: designs.zone_price(result.case, own) for m, own in markets.items()},
     }
     for zone, name in enumerate(names[:_MOST_ZONES]):
-        for view, unit in views.items():
-            values = {m: getattr(own, f"zone_frp_{view}")[:, zone] for m, own in markets.items()}
+        for (view, measure), by_zone in views.items():
+            values = {method: own[:, zone] for method, own in by_zone.items()}
+            unit = f"{view.title()} ({measure})"
             panels += [
                 replace(panel, title=f"Zone {shortened(name)}: {panel.title.lower()}")
                 for panel in _where_some(f"{{}} {view}", unit, values, result.case.hours)
