@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import frp_decomp as frp
-from tests.elements.seeds import seeds
 from tests.elements.systems import bid, full_case
 from tests.elements.worked import about, cheap
 from tests.networks.systems import network_case, one_way, shifter
@@ -67,7 +66,7 @@ def test_each_element_by_hand(content, payment, rent):
     assert (paid.demand_payment, paid.congestion_rent) == (about([payment]), about([rent]))
 
 
-@seeds(1, 2, 3, 6)
+@pytest.mark.parametrize("seed", [1, 2, 3, 6])
 @pytest.mark.parametrize("system", [full_case, network_case])
 def test_load_pays_the_units_revenue_and_the_rent(system, seed):
     content = system(seed)
@@ -77,7 +76,7 @@ def test_load_pays_the_units_revenue_and_the_rent(system, seed):
     assert np.abs(paid.congestion_rent).max() > 1
 
 
-@seeds(2, 4, 8)
+@pytest.mark.parametrize("seed", [2, 4, 8])
 def test_the_rent_is_the_shadow_prices_times_the_limits(seed):
     result = study(random_case(seed, line_scale=0.5))
     flows, market = result.tables["day_ahead_flows"], result.day_ahead[METHOD]
