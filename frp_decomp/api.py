@@ -6,6 +6,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from frp_decomp.case.penalties import with_frp_penalty
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError
 from frp_decomp.grid.arrays import Grid
@@ -139,14 +140,16 @@ def clear_day_ahead(
 
     Args:
         case: A `Case`, or a built-in name or a path for `load_case`.
-        settings: The market's gap and time limit and the bid factor, among others.
+        settings: The market's gap, its pricing, the FRP penalty and the bid factor, among others.
         requirements: The FRP to buy. Without it, the market has no FRP.
         must_run: [unit, hour], true where a thermal unit has to be on.
         may_run: [unit, hour], false where it has to be off. The same array as `must_run` fixes the
             commitment.
         progress: Hears of the bounds of a long solve.
     """
-    case = as_case(case)
+    given = as_case(case)
+    case = with_frp_penalty(given, settings.frp_penalty)
+    log_warnings(warning for warning in case.warnings if warning not in given.warnings)
     purchase = Purchase(
         None if requirements is None else checked_requirements(requirements, case),
         *checked_fixing(must_run, may_run, case, strict=False),

@@ -47,7 +47,7 @@ _ELEMENT_TOTALS = {
 }
 # A third, likewise.
 _DESIGN_TOTALS = {
-    "total_demand_payment": ("load", "pays $", "{:,.0f}"),
+    "total_demand_payment": ("load's", "payment $", "{:,.0f}"),
     "total_congestion_rent": ("congestion", "rent $", "{:,.0f}"),
     "added_starts": ("added", "starts", "{:,.0f}"),
     "lost_opportunity_cost": ("day-ahead lost", "opportunity $", "{:,.0f}"),

@@ -35,12 +35,6 @@ def zonal(markets: Markets) -> dict[str, DayAheadResult]:
     return {m: own for m, own in markets.items() if own.zone_frp_requirement is not None}
 
 
-def zone_price(case: Case, market: DayAheadResult) -> Floats:
-    """What a zonal `market` pays at every bus of a zone: [direction, zone, hour], $/MWh."""
-    zones = case.system.bus_zones or ()
-    return market.bus_frp_price[:, [zones.index(name) for name in case.zone_names]]
-
-
 def priced_by_bus(markets: Markets) -> dict[str, DayAheadResult]:
     """Those of the `markets` whose FRP price can differ between buses."""
     return {m: own for m, own in markets.items() if own._bus_frp_price is not None}
@@ -82,7 +76,7 @@ def tables(case: Case, markets: Markets) -> dict[str, Table]:
             requirement_mw=_hour_first(stacked(own, "zone_frp_requirement")),
             awarded_mw=_hour_first(awarded),
             shortfall_mw=_hour_first(stacked(own, "zone_frp_shortfall")),
-            price_usd_per_mwh=_hour_first(np.array([zone_price(case, m) for m in own.values()])),
+            price_usd_per_mwh=_hour_first(stacked(own, "zone_frp_price")),
         )
     if own := priced_by_bus(markets):
         named["frp_bus_prices"] = tidy(

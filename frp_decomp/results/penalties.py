@@ -32,9 +32,8 @@ def frp_prices(
         if market._bus_frp_price is not None:
             paid = (market.bus_frp_price * designs.awards_by_bus(case, market))[d].sum(axis=0)
         is_high = (price >= penalty * _NEARLY) & (penalty > 0)
-        if market.zone_frp_shortfall is not None:
-            in_zone = designs.zone_price(case, market)[d] >= penalty * _NEARLY
-            in_zone &= (penalty > 0) & ~is_high
+        if market.zone_frp_price is not None and market.zone_frp_shortfall is not None:
+            in_zone = (market.zone_frp_price[d] >= penalty * _NEARLY) & (penalty > 0)
             shortfall = np.maximum(shortfall, market.zone_frp_shortfall[d].max(axis=0))
             if zones := [case.zone_names[zone] for zone in np.flatnonzero(in_zone.any(axis=1))]:
                 where = f" of zone{'s' * (len(zones) > 1)} {some(zones)}"

@@ -39,7 +39,7 @@ def last_columns(table, count):
 
 def test_the_elements_have_their_totals_and_tables(result):
     tables = result.tables
-    assert last_columns(tables["comparison"], 11) == approx(
+    assert last_columns(tables["comparison"].loc[:, :"dc_line_cost_usd"], 11) == approx(
         [2 * 5 * 20, 0, 0, 400, 160, 16, *[0] * 5]
     )
     assert last_columns(tables["reserves"], 4) == approx([0, 0, 0, 0, 5, 5, 0, 20])

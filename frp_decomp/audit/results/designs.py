@@ -40,11 +40,10 @@ def zones(inputs: Inputs, method: str) -> dict[str, np.ndarray]:
     archive = inputs.archive(f"day_ahead/{method}")
     if not archive.has("zone_frp_requirement"):
         return {}
-    case, names = inputs.case, zone_names(inputs)
-    price = archive.numbers("bus_frp_price", 2, len(case.buses), case.hours)
-    price = price[:, [(case.bus_zones or []).index(name) for name in names]]
-    stored = ("requirement", "shortfall")
-    return {"price": price} | {k: archive.numbers(f"zone_frp_{k}", *price.shape) for k in stored}
+    shape = (2, len(zone_names(inputs)), inputs.case.hours)
+    return {
+        k: archive.numbers(f"zone_frp_{k}", *shape) for k in ("requirement", "shortfall", "price")
+    }
 
 
 def demand_curve(inputs: Inputs, method: str) -> tuple[np.ndarray, np.ndarray] | None:

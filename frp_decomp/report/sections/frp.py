@@ -1,7 +1,6 @@
 """The FRP that each method buys: how much, along which curve, where, and at what price."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -113,14 +112,9 @@ def _curve(method: str, width: Floats, price: Floats) -> Line:
 
 def _zones(result: StudyResult) -> Chart | None:
     markets, names, panels = designs.zonal(result.day_ahead), result.case.zone_names, []
-    views: dict[tuple[str, str], dict[str, Any]] = {
-        ("requirement", "MW"): {m: own.zone_frp_requirement for m, own in markets.items()},
-        ("shortfall", "MW"): {m: own.zone_frp_shortfall for m, own in markets.items()},
-        ("price", "$/MWh"): {m: designs.zone_price(result.case, own) for m, own in markets.items()},
-    }
     for zone, name in enumerate(names[:_MOST_ZONES]):
-        for (view, measure), by_zone in views.items():
-            values = {method: own[:, zone] for method, own in by_zone.items()}
+        for view, measure in (("requirement", "MW"), ("shortfall", "MW"), ("price", "$/MWh")):
+            values = {m: getattr(own, f"zone_frp_{view}")[:, zone] for m, own in markets.items()}
             unit = f"{view.title()} ({measure})"
             panels += [
                 replace(panel, title=f"Zone {shortened(name)}: {panel.title.lower()}")
@@ -128,7 +122,8 @@ def _zones(result: StudyResult) -> Chart | None:
             ]
     caption = (
         "What each zone must hold beyond what its ties can carry; a negative requirement is room "
-        "to spare. A panel that is nowhere above zero is left out."
+        "to spare. Its price comes on top of the system's. A panel that is nowhere above zero is "
+        "left out."
     )
     if len(names) > _MOST_ZONES:
         caption += f" These are the first {_MOST_ZONES} of {len(names)} zones; see frp_zones.csv."
