@@ -17,10 +17,11 @@ from frp_decomp.audit.schedules.commitment import check_commitment
 from frp_decomp.audit.schedules.dc_lines import dc_injection
 from frp_decomp.audit.schedules.dispatch import audit_dispatch
 from frp_decomp.audit.schedules.schedule import Schedule, read_commitment, read_days
+from frp_decomp.audit.stochastic.risk import audit_risk
 
 
 class Round(NamedTuple):
-    """One iteration of the stochastic pass, with the bounds on the expected cost at its end."""
+    """One iteration of the stochastic pass, with the bounds on its cost at its end."""
 
     phase: str
     number: int
@@ -41,6 +42,7 @@ class StochasticPass:
     commitment: np.ndarray  # [unit, hour]
     served: np.ndarray  # [scenario, interval], MW
     _requirement: np.ndarray  # [direction, hour], MW
+    expected_cost: float | None = None  # $, recomputed; None if the pass minimised it
 
     def requirement(self, *, cut_at_zero: bool) -> np.ndarray:
         return np.maximum(self._requirement, 0) if cut_at_zero else self._requirement
@@ -59,7 +61,8 @@ def audit_suc(inputs: Inputs, ledger: Ledger) -> StochasticPass:
         archive, case, sample_conditions(inputs, sample), read_commitment(archive, case)
     )
     check_commitment(case, days.commitment, ledger)
-    expected = sample.probability @ audit_dispatch(case, days, ledger).cost
+    costs = audit_dispatch(case, days, ledger).cost
+    expected, measure = float(sample.probability @ costs), audit_risk(inputs, archive, costs, ledger)
     served = _audit_net_load(archive, case, days, ledger)
     suc = StochasticPass(
         algorithm=archive.text("algorithm"),
@@ -70,9 +73,11 @@ def audit_suc(inputs: Inputs, ledger: Ledger) -> StochasticPass:
         commitment=days.commitment,
         served=served,
         _requirement=from_ramps(served, inputs.per_hour),
+        expected_cost=None if measure is None else expected,
     )
-    cause = "the upper bound differs from the expected cost of the dispatch"
-    ledger.equal("upper_bound", cause, "", suc.upper_bound, expected, MONEY)
+    name, cost = ("expected cost", expected) if measure is None else ("risk measure", measure)
+    cause = f"the upper bound differs from the {name} of the dispatch"
+    ledger.equal("upper_bound", cause, "", suc.upper_bound, cost, MONEY)
     claimed = np.max([suc.lower_bound, *(step.lower_bound for step in suc.history)])
     cause = "a lower bound exceeds the upper bound"
     ledger.at_most("lower_bound", cause, "", claimed, suc.upper_bound, MONEY)

@@ -6,6 +6,7 @@ from frp_decomp._arrays import Floats
 from frp_decomp.report.chart import TIME, Chart, Finding, Line, Panel, Part, Section, counted
 from frp_decomp.report.colours import GREY
 from frp_decomp.results.study_result import StudyResult
+from frp_decomp.settings import Settings
 from frp_decomp.suc.state import SucResult
 
 _MOST_POINTS = 20_000  # of a fan
@@ -28,15 +29,35 @@ def section(result: StudyResult) -> Section:
     if suc is None:
         return Section(title, ["It was not run, since none of these methods needs it."])
     said = f"Its commitment has an expected cost of ${suc.upper_bound:,.0f} over the scenarios."
+    if suc.expected_cost is not None:
+        said = (
+            f"It minimised the commitment's own cost plus {_measure(result.settings)}. By that "
+            f"measure its commitment costs ${suc.upper_bound:,.0f}, where its expected cost over "
+            f"the scenarios is ${suc.expected_cost:,.0f}."
+        )
     if np.isfinite(suc.lower_bound):
+        how = "on them" if suc.expected_cost is None else "by that measure"
         said += (
-            f" No commitment costs less than ${np.floor(suc.lower_bound):,.0f} on them: a gap of "
+            f" No commitment costs less than ${np.floor(suc.lower_bound):,.0f} {how}: a gap of "
             f"{suc.gap:.3%}, {_STATUS[suc.status]}."
         )
     parts: list[Part] = [said]
     if replications := result.summary.get("replications"):
         parts.append(Finding("Beyond this sample", replications["finding"]))
     return Section(title, [*parts, _fan(suc, result.case.hours), _convergence(suc)])
+
+
+def _measure(settings: Settings) -> str:
+    if settings.risk == "wasserstein":
+        return (
+            "the worst expected dispatch cost of any distribution on the scenarios within a "
+            f"Wasserstein distance of {settings.risk_radius:g} MW of their own"
+        )
+    weight, level = settings.risk_weight, settings.risk_level
+    tail = f"the mean dispatch cost of the costliest {100 * (1 - level):g}% of days (CVaR)"
+    if weight == 1:
+        return tail
+    return f"{1 - weight:g} times the mean dispatch cost and {weight:g} times {tail}"
 
 
 def _fan(suc: SucResult, hours: int) -> Chart:
@@ -116,13 +137,14 @@ def _convergence(suc: SucResult) -> Chart:
     phases = [step.phase for step in suc.history]
     rounds = [f"{counted(phases.count(p), 'round')} of {_PHASES[p]}" for p in dict.fromkeys(phases)]
     elapsed = "Solving time (s)"
+    cost = "Expected cost ($)" if suc.expected_cost is None else "Cost by the risk measure ($)"
     return Chart(
         name="convergence",
         title="Convergence",
         caption=f"A dot is a round: {', then '.join(rounds)}. The incumbent is the best "
         "commitment so far. Both bounds hold for all the scenarios.",
         panels=[
-            Panel(title="Bounds", x_label=elapsed, y_label="Expected cost ($)", marks=bounds),
+            Panel(title="Bounds", x_label=elapsed, y_label=cost, marks=bounds),
             Panel(title="Gap", x_label=elapsed, y_label="Gap (%)", marks=gap, from_zero=True),
         ],
     )
