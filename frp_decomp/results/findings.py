@@ -137,6 +137,8 @@ def about_the_pass(suc: SucResult | None, settings: Settings) -> list[str]:
         said.append(
             f"The stochastic pass is cautious (--risk {settings.risk}). Its bounds and its gap are "
             "of a risk-adjusted cost, and another commitment may have a lower expected cost."
+            + " The replications' gap is in expected cost, so it includes the price of caution."
+            * bool(settings.replications)
         )
     return said
 

@@ -14,6 +14,7 @@ from frp_decomp.results.words import amount, listed
 from frp_decomp.settings import Settings
 
 LEAST_SLACK = 1e-6  # MW; less is the solver's rounding
+_LEAST_SHORTFALL = 5e-4  # MW; less would be shown as 0
 _NEARLY = 1 - 1e-6
 
 
@@ -22,37 +23,56 @@ def frp_prices(
 ) -> Iterator[str]:
     """A warning for each direction in which an FRP price reaches the penalty of a shortfall.
 
-    On a demand curve a shortfall is intended, and so is any price below that penalty.
+    On a demand curve a shortfall is intended, and so is any price below that penalty. Without one,
+    a shortfall is also told where a cap or a pricing rule keeps its penalty out of the price.
     """
     true_penalty = np.array(case.system.frp_penalties)
     penalty, on_curve = _capped(true_penalty, settings), designs.demand_curve(case, market)
     for d, direction in enumerate(designs.DIRECTIONS):
-        price, shortfall = market.frp_price[d], market.frp_shortfall[d]
-        paid, where = price * (market.frp_requirement[d] - shortfall), ""
+        is_high, where = _at_the_penalty(case, market, d, penalty)
+        shortfall = market.frp_shortfall[d]
+        paid = market.frp_price[d] * (market.frp_requirement[d] - shortfall)
         if market._bus_frp_price is not None:
             paid = (market.bus_frp_price * designs.awards_by_bus(case, market))[d].sum(axis=0)
-        is_high = (price >= penalty * _NEARLY) & (penalty > 0)
-        if market.zone_frp_price is not None and market.zone_frp_shortfall is not None:
-            in_zone = (market.zone_frp_price[d] >= penalty * _NEARLY) & (penalty > 0)
+        if market.zone_frp_shortfall is not None:
             shortfall = np.maximum(shortfall, market.zone_frp_shortfall[d].max(axis=0))
-            if zones := [case.zone_names[zone] for zone in np.flatnonzero(in_zone.any(axis=1))]:
-                where = f" of zone{'s' * (len(zones) > 1)} {some(zones)}"
-                where += " or of the system" * bool(is_high.any())
-            is_high |= in_zone.any(axis=0)
-        if not is_high.any():
-            continue
-        most, is_capped = shortfall[is_high].max(), (penalty < true_penalty)[is_high].all()
-        cause = f"an FRP shortfall of up to {most:,.3f} MW"
-        cause = cause if most >= 5e-4 else "having no ramp to spare"
-        level, limit = ("the price cap",) * 2 if is_capped else ("its penalty", "the penalty")
-        if on_curve:
-            cause, limit = "the demand curve", "that price"
-            level = level if is_capped else "the FRP penalty or above"
-        yield (
-            f"{method}: {cause} sets the {direction} price{where} at {level} in {_hours(is_high)}; "
-            f"those awards are paid {amount(paid[is_high].sum(), 'usd')} "
-            f"{HorizonWords(case.hours).each}, and {limit} can enter the LMP too"
-        )
+        if is_high.any():
+            most, is_capped = shortfall[is_high].max(), (penalty < true_penalty)[is_high].all()
+            cause = f"an FRP shortfall of up to {most:,.3f} MW"
+            cause = cause if most >= _LEAST_SHORTFALL else "having no ramp to spare"
+            level, limit = ("the price cap",) * 2 if is_capped else ("its penalty", "the penalty")
+            if on_curve:
+                cause, limit = "the demand curve", "that price"
+                level = level if is_capped else "the FRP penalty or above"
+            yield (
+                f"{method}: {cause} sets the {direction} price{where} at {level} in "
+                f"{_hours(is_high)}; those awards are paid {amount(paid[is_high].sum(), 'usd')} "
+                f"{HorizonWords(case.hours).each}, and {limit} can enter the LMP too"
+            )
+        is_short = (shortfall >= _LEAST_SHORTFALL) & ~is_high & (penalty > 0)
+        if is_short.any() and not on_curve and not _has_plain_prices(settings):
+            yield (
+                f"{method}: {direction} FRP is short by up to {shortfall[is_short].max():,.3f} MW "
+                f"in {_hours(is_short)}; the FRP penalty is in the day-ahead cost, though the "
+                "price there is lower"
+            )
+
+
+def _at_the_penalty(
+    case: Case, market: DayAheadResult, d: int, penalty: Floats
+) -> tuple[Bools, str]:
+    """(The hours in which the system's or a zone's price is, words for any such zones)."""
+    highest = np.where(penalty > 0, penalty * _NEARLY, np.inf)
+    in_system = market.frp_price[d] >= highest
+    if market.zone_frp_price is None or not (in_zone := market.zone_frp_price[d] >= highest).any():
+        return in_system, ""
+    zones = [case.zone_names[zone] for zone in np.flatnonzero(in_zone.any(axis=1))]
+    where = f" of zone{'s' * (len(zones) > 1)} {some(zones)}"
+    return in_system | in_zone.any(axis=0), where + " or of the system" * bool(in_system.any())
+
+
+def _has_plain_prices(settings: Settings) -> bool:
+    return settings.price_cap is None and settings.pricing == "lmp"
 
 
 def day_ahead_slacks(method: str, market: DayAheadResult, settings: Settings) -> Iterator[str]:
@@ -67,7 +87,7 @@ def day_ahead_slacks(method: str, market: DayAheadResult, settings: Settings) ->
 
 def in_day_ahead(settings: Settings) -> str:
     """What a penalty that a day-ahead market pays is in, under the pricing of those `settings`."""
-    if settings.price_cap is None and settings.pricing == "lmp":
+    if _has_plain_prices(settings):
         return "its cost and its LMPs, and so in the payments"
     return f"its cost, and can enter its LMPs and the payments{up_to_the_cap(settings)}"
 

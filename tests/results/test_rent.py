@@ -56,7 +56,7 @@ def test_real_time_settles_the_deviations_of_load_and_flow():
         (case_dict([80], [cheap()]) | {"Price-sensitive loads": {"p": bid(50, 25)}}, 2500, 0),
         # Between two islands, 50 MW are bought at 10 and 45 sold at 30. Their cost is not deducted.
         (two_buses([80], dc_lines=[one_way("b1", "b2", 50, 0.9, 2)]), 80 * 30, 45 * 30 - 500),
-        # The shifter pushes 5 MW round the loop, so the lines carry 30 and 20 at a difference of 20.
+        # The shifter pushes 5 MW round the loop, so the lines carry 30 and 20, for 20 $/MWh.
         (two_buses([80], [line("b1", "b2", 30), shifter("b1", "b2", 0.01)]), 80 * 30, 50 * 20),
     ],
     ids=["shed", "surplus", "bid", "dc line", "shifter"],

@@ -36,7 +36,7 @@ def bus_frp_price(inputs: Inputs, method: str, market: Market) -> np.ndarray:
 
 
 def zones(inputs: Inputs, method: str) -> dict[str, np.ndarray]:
-    """The requirement, shortfall and price: [direction, zone, hour]. Empty unless the market is zonal."""
+    """Requirement, shortfall and price, each [direction, zone, hour]. Empty unless zonal."""
     archive = inputs.archive(f"day_ahead/{method}")
     if not archive.has("zone_frp_requirement"):
         return {}
