@@ -17,7 +17,7 @@ _NAMES = {
     "cost_usd": "Cost",
     "uplift_usd": "Uplift",
     "shed_mwh": "Shed energy",
-    "demand_payment_usd": "Load's payment",
+    "demand_payment_usd": "Load's payment for energy",
 }
 _FEW_DAYS = 20
 _FEW_EVENTS = 5

@@ -53,8 +53,9 @@ def frp_prices(
         if is_short.any() and not on_curve and not _has_plain_prices(settings):
             yield (
                 f"{method}: {direction} FRP is short by up to {shortfall[is_short].max():,.3f} MW "
-                f"in {_hours(is_short)}; the FRP penalty is in the day-ahead cost, though the "
-                "price there is lower"
+                f"in {_hours(is_short)}, where its price is up to "
+                f"{market.bus_frp_price[d][:, is_short].max():,.2f} $/MWh; those awards are paid "
+                f"{amount(paid[is_short].sum(), 'usd')} {HorizonWords(case.hours).each}"
             )
 
 

@@ -112,6 +112,13 @@ def test_the_report_has_a_chart_for_each_feature_and_none_without(result, tmp_pa
     assert features < set(frp.figure_names(result))
     frp.write_report(result, tmp_path / "report.html")
     assert "curve (requirement=given" in (tmp_path / "report.html").read_text()
+    (lines,) = (each for each in sections(result) if each.title == "Lines that bind")
+    # The line is worth 30 − 10 $/MWh to energy, and 100 to the nodal market's deployment.
+    assert [row[4] for row in lines.parts[1].rows if row[2] != "zonal"] == [
+        "20.00",
+        "20.00",
+        "120.00",
+    ]
     plain = study(triangle())
     assert not {*features, "lost-opportunity"} & set(frp.figure_names(plain))
     assert not {"frp_curves", "frp_zones", "frp_bus_prices"} & set(plain.tables)
@@ -139,7 +146,7 @@ def test_a_last_resort_of_a_deployment_is_told(result):
     [
         ("flat", {}, "shortfall of up to 20.000 MW sets the up price at its penalty in hour 1"),
         # The pricing run sheds load at 60 $/MWh to hold FRP, and saves 10 of fuel: the price is 50.
-        ("flat", {"price_cap": 60}, "up FRP is short by up to 20.000 MW in hour 1"),
+        ("flat", {"price_cap": 60}, "20.000 MW in hour 1, where its price is up to 50.00 $/MWh"),
         ([[0.25, 100], [0.75, 5]], {}, None),
         ([[0.75, 100], [0.25, 5]], {}, "the demand curve sets the up price at the FRP penalty or"),
     ],

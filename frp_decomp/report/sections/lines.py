@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from frp_decomp._arrays import Floats
 from frp_decomp.case.records import System
 from frp_decomp.horizon_words import HorizonWords
+from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.report.chart import Chart, Section, Table, bar_panel, number
 from frp_decomp.results import overloads
 from frp_decomp.results.study_result import StudyResult
@@ -17,7 +19,7 @@ def section(result: StudyResult) -> Section | None:
     if not system.lines and not system.interfaces:
         return None
     rows = next(iter(result.day_ahead.values()))._network_rows
-    price = {method: np.abs(market._line_price) for method, market in result.day_ahead.items()}
+    price = {method: _prices(market) for method, market in result.day_ahead.items()}
     day_ahead = {method: (own > _PRICED).sum(axis=1) * 1.0 for method, own in price.items()}
     real_time = {
         method: days._binding_intervals.mean(axis=0) / result.settings.intervals_per_hour
@@ -38,6 +40,8 @@ def section(result: StudyResult) -> Section | None:
         after = np.count_nonzero(rows[binding, 1] >= 0)
         caption += f", of which {after:,} after the loss of another line"
     caption += f". These {len(drawn)} bind the longest." if len(drawn) < len(binding) else "."
+    if any(market._deployment_price is not None for market in result.day_ahead.values()):
+        caption += " In a nodal market, a limit also binds if it holds back FRP."
     panels = [
         bar_panel(stage, unit, names, {method: own[drawn] for method, own in by_method.items()})
         for stage, unit, by_method in (
@@ -70,6 +74,14 @@ def section(result: StudyResult) -> Section | None:
     )
     chart = Chart(name="lines", title="Time at the limit", caption=caption, panels=panels)
     return Section(title, [chart, table, *overloaded])
+
+
+def _prices(market: DayAheadResult) -> Floats:
+    """[network row, hour], $/MWh: for the schedule, and for both deployments of nodal FRP."""
+    deployed = (
+        0 if market._deployment_price is None else np.abs(market._deployment_price).sum(axis=0)
+    )
+    return np.abs(market._line_price) + deployed
 
 
 def _overloads(result: StudyResult) -> list[Table]:
