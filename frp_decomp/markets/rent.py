@@ -37,9 +37,8 @@ class EnergyAccounts:
         self._flows = flows = LineFlows(system)
         self._demand = day_ahead_conditions(case, settings)[: len(system.buses)]
         self._loads = flows.at([load.bus for load in system.price_sensitive_loads])
-        self._units = flows.at(
-            [u.bus for u in (*system.units, *system.renewables, *system.storage)]
-        )
+        kinds = (system.units, system.renewables, system.storage)
+        self._units = flows.at([unit.bus for kind in kinds for unit in kind])
         self._source, self._target = ends_of(system, [*system.lines, *system.dc_lines]).T
         arrives = [1.0] * len(system.lines) + [line.efficiency for line in system.dc_lines]
         self._arrives = np.reshape(arrives, (-1, 1))

@@ -91,7 +91,7 @@ def _best(alone: System, seller: int, prices: OwnPrices, enough: float) -> float
         if np.abs(values - np.rint(values)).max() > _WHOLE:
             outcome = HighsSolver().solve(Mip(matrix.lp, whole, 0.0, math.inf))
     if not outcome.found:
-        name = (*alone.units, *alone.storage)[seller].name
+        name = (alone.storage or alone.units)[0].name
         raise SolverError(f"lost opportunity cost: the solver found no schedule for {name!r}")
     return -outcome.objective
 

@@ -43,7 +43,8 @@ def priced_by_bus(markets: Markets) -> dict[str, DayAheadResult]:
 def awards_by_bus(case: Case, market: DayAheadResult) -> Floats:
     """Of the thermal units and storage: [direction, bus, hour], MW."""
     system = case.system
-    at = np.array(system.buses)[:, None] == [u.bus for u in (*system.units, *system.storage)]
+    buses = [unit.bus for unit in system.units] + [store.bus for store in system.storage]
+    at = np.array(system.buses)[:, None] == buses
     return at @ np.hstack([market.frp_award, market.storage_frp_award])
 
 

@@ -149,7 +149,7 @@ class StudyResult:
         """
         days, ahead = of_method(self.real_time, method), self.day_ahead[method].commitment
 
-        def is_on(day: int) -> Floats:
+        def is_on(day: int) -> np.ndarray:
             return 1 * (ahead if days.commitment is None else days.commitment[day])
 
         units = Columns("unit", self.case.unit_names, unit)

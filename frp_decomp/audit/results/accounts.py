@@ -66,7 +66,7 @@ def check_accounts(
     taken = load.copy()
     np.subtract.at(taken, tuple(places.T), archive.numbers("slack", len(places)))
     bids = archive.numbers("price_sensitive_load", len(load), len(case.loads), load.shape[2])
-    np.add.at(taken, (slice(None), indices(case.loads, "bus")), bids)
+    np.add.at(taken.swapaxes(0, 1), indices(case.loads, "bus"), bids.swapaxes(0, 1))
     deviation = lmp * (taken - bought.repeat(inputs.per_hour, axis=1))
     payment = (market.lmp * bought).sum() + deviation.sum(axis=(1, 2)) / inputs.per_hour
     revenue = (book.payments["day_ahead_energy"] + book.payments["real_time"]).sum(axis=1)

@@ -80,7 +80,7 @@ def _check_zones(table: TableCheck, markets: Markets) -> None:
         for column in ("requirement_mw", "awarded_mw", "shortfall_mw", "price_usd_per_mwh")
     }
     named = table.naming(method=list(zonal), zone=names)
-    named.check("frp_zones", "method hour direction zone", {}, **columns)
+    named.check("frp_zones", "method hour direction zone", **columns)
 
 
 def _check_bus_prices(table: TableCheck, markets: Markets) -> None:

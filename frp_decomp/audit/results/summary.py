@@ -1,6 +1,7 @@
 """summary.json, and what suc.json and day_ahead.json say of it, against the arrays."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -184,7 +185,7 @@ def check_summaries(
 
 
 def _check_expected_cost(
-    inputs: Inputs, stored: dict[str, Any], suc: StochasticPass, ledger: Ledger
+    inputs: Inputs, stored: Mapping[str, Any], suc: StochasticPass, ledger: Ledger
 ) -> None:
     """A summary that is older than the key has a pass whose upper bound is its expected cost."""
     archive = inputs.archive("suc")

@@ -34,6 +34,7 @@ class TableCheck:
         name: str,
         key_columns: str,
         within: Mapping[str, Tolerance] | None = None,
+        /,
         **columns: Any,
     ) -> None:
         """A table with a row for each entry of the `columns`, whose axes are the `key_columns`.
@@ -69,7 +70,7 @@ class TableCheck:
         for place, (column, expected) in enumerate(columns.items()):
             values = stored[:, place]
             if np.ma.is_masked(expected):
-                for row in np.flatnonzero(expected.mask):
+                for row in np.flatnonzero(expected.mask).tolist():
                     values[row] = 0 if found[row] and not found[row][place] else math.nan
             cause, shape = f"{column} differs from the arrays", np.shape(expected)
             due, tolerance = np.ma.filled(expected, 0), (within or {}).get(column)

@@ -73,7 +73,6 @@ class Tables:
         self.table.check(
             "frp",
             "method hour direction",
-            {},
             requirement_mw=[market.frp.requirement.T for market in markets],
             awarded_mw=[market.frp.awarded.T for market in markets],
             shortfall_mw=[market.frp.shortfall.T for market in markets],
