@@ -13,7 +13,6 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.io.formats import CaseLike
 from frp_decomp.io.loading import as_case
 from frp_decomp.log import log_warnings
-from frp_decomp.markets.chosen import band
 from frp_decomp.markets.day_ahead import clear
 from frp_decomp.markets.methods import Method
 from frp_decomp.markets.opportunity import with_opportunity_cost
@@ -23,6 +22,7 @@ from frp_decomp.markets.real_time import PieceStore, simulate
 from frp_decomp.markets.rent import EnergyAccounts
 from frp_decomp.markets.requirements import Requirements, from_served_net_load
 from frp_decomp.markets.settlement import settle_units
+from frp_decomp.markets.sizing import band
 from frp_decomp.progress import Progress
 from frp_decomp.results import stage_warnings
 from frp_decomp.results.study_result import StudyResult

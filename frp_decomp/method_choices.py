@@ -1,7 +1,7 @@
 """A method as a set of choices, and the table that names them in a study file.
 
 The command line reads this before it answers, so it holds data only. The choices become purchases
-in `markets/chosen.py`.
+in `markets/sizing.py`.
 """
 
 import math
@@ -19,8 +19,9 @@ _WORDS = {
     "commitment": ("free", "at-least", "fixed"),
     "location": ("system", "zonal", "nodal"),
 }
-_KEYS = (*_WORDS, "level", "curve", "cap", "description")
+_KEYS = (*_WORDS, "level", "curve", "cap", "awards", "description")
 _WITH_A_LEVEL = ("band", "quantile", "regression")
+_FROM_NEEDS = ("served", "quantile", "regression")
 _USUAL_LEVEL = 95.0
 _MOST_STEPS, _HIGHEST_PRICE = 100, 1e9
 _SAME_SHARE = 1e-6
@@ -37,6 +38,7 @@ class Choices:
     location: str = "system"
     curve: str | Steps = "flat"  # or "expected"
     cap: float | None = None  # $/MWh, the curve's highest price
+    awards: str = "paper"  # or "firm", which count a unit's coming stop against it
 
     @property
     def needs_suc(self) -> bool:
@@ -70,7 +72,11 @@ def checked_table(table: Any) -> dict[str, Any]:
     checked["curve"] = _curve(given.get("curve", "flat"))
     if (cap := given.get("cap", "none")) != "none":
         checked["cap"] = _price("cap", cap)
-    for key, default in (("location", "system"), ("curve", "flat"), ("cap", None)):
+    if requirement != "none" or "awards" in given:
+        usual = "firm" if requirement in _FROM_NEEDS else "paper"
+        checked["awards"] = _word("awards", given.get("awards", usual), ("firm", "paper"))
+    idle = {"location": "system", "curve": "flat", "cap": None, "awards": None}
+    for key, default in idle.items():
         if requirement == "none" and checked.get(key) != default:
             raise ValueError(f"{key}: the method buys no FRP; give it a requirement")
     if "description" in given:

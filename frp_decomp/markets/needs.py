@@ -46,6 +46,18 @@ class NetLoad:
         parts = [np.tensordot(self.probability[days], block, 1) for days, block in self.blocks()]
         return np.sum(parts, axis=0)
 
+    def curtailable(self, groups: Floats) -> Floats:
+        """[scenario, group, interval], MW by which the renewables in `groups` could still fall."""
+        grid, sample, plants = self._grid, self._scenarios, self._grid.injectors.at["renewables"]
+        parts = []
+        for days in cut_up(len(sample), sample.days_in_a_block()):
+            least, output = grid.injectors.bounds(sample.conditions(days))
+            if self._suc is not None:
+                output = self._suc._operation.injection[days.start : days.stop]
+            above = np.maximum(output - least, 0)[:, plants]
+            parts.append(groups @ grid.injectors.pattern[:, plants] @ above)
+        return np.concatenate(parts)
+
     def totals(self, groups: Floats) -> Floats:
         """[scenario, group, interval], MW, of the buses in `groups` [group, bus]."""
         return np.concatenate([groups @ block for _, block in self.blocks()])
@@ -79,10 +91,14 @@ def next_hours_needs(totals: Floats, schedule: Floats) -> Floats:
 
     `totals` are [scenario, group, interval], and the `schedule` is [group, hour].
     """
-    hours = schedule.shape[1]
-    by_hour = totals.reshape(*totals.shape[:2], hours, -1)[:, :, following_hours(hours)]
-    rise = np.round(by_hour.transpose(1, 2, 0, 3) - schedule[:, :, None, None], 9)
+    rise = np.round(in_next_hour(totals, schedule.shape[1]) - schedule[:, :, None, None], 9)
     return SIGN[:, None, None, None, None] * rise + 0.0
+
+
+def in_next_hour(values: Floats, hours: int) -> Floats:
+    """[scenario, row, interval] as [row, hour, scenario, interval of the hour after it]."""
+    by_hour = values.reshape(*values.shape[:2], hours, -1)
+    return by_hour[:, :, following_hours(hours)].transpose(1, 2, 0, 3)
 
 
 def deployment_of(net_load: NetLoad, needs: Floats, schedule: Floats, load: Floats) -> Deployment:
@@ -97,9 +113,8 @@ def deployment_of(net_load: NetLoad, needs: Floats, schedule: Floats, load: Floa
     tail = weight * in_tail / (weight * in_tail).sum(axis=(2, 3), keepdims=True)
     means = np.zeros((3, *schedule.shape))  # of the tail in each direction, and of all
     for days, block in net_load.blocks():
-        by_hour = block.reshape(*block.shape[:2], hours, -1)[:, :, following_hours(hours)]
         weights = np.concatenate([tail, weight[:1]])[:, :, days.start : days.stop]
-        means += np.einsum("whsk,snhk->wnh", weights, by_hour)
+        means += np.einsum("whsk,nhsk->wnh", weights, in_next_hour(block, hours))
     beyond = np.maximum(SIGN[:, None, None] * (means[:2] - means[2]), 0)
     has_spread = beyond.sum(axis=1, keepdims=True) > _NO_SPREAD
     return Deployment.of(means[2] - schedule, np.where(has_spread, beyond, load_weights(load)))

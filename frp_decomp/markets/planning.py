@@ -9,12 +9,13 @@ import pyomo
 from frp_decomp.case.records import Case
 from frp_decomp.errors import InputError, SolverError
 from frp_decomp.grid.arrays import Grid
-from frp_decomp.markets.chosen import chosen_purchase
 from frp_decomp.markets.constraints import OwnModel
 from frp_decomp.markets.context import MethodContext
 from frp_decomp.markets.day_ahead import Clearing, NoSchedule, clearing
 from frp_decomp.markets.methods import Method, Plan
 from frp_decomp.markets.purchase import Purchase, checked_fixing, checked_requirements
+from frp_decomp.markets.sizing import Sizing
+from frp_decomp.method_choices import Choices
 from frp_decomp.method_names import choices_of
 from frp_decomp.mip.solver import Report
 from frp_decomp.uncertainty.profile import day_ahead_conditions
@@ -36,6 +37,17 @@ def purchase_of(method: Method, context: MethodContext, case: Case) -> Purchase:
         return purchase
     own = OwnModel(case)
     return replace(purchase, constraints=own.constraints(plan.constraints(own.model)))
+
+
+def chosen_purchase(choices: Choices, context: MethodContext, report: Report) -> Purchase:
+    """What those `choices` buy in the `context`. `report` hears of any trial market."""
+    is_on = None if choices.commitment == "free" else context.suc.commitment
+    may_run = is_on if choices.commitment == "fixed" else None
+    fixing = checked_fixing(is_on, may_run, context.case, strict=True)
+    if choices.requirement == "none":
+        return Purchase(None, *fixing)
+    requirements, terms = Sizing(choices, context, report).demand()
+    return Purchase(requirements, *fixing, terms=terms)
 
 
 def named_failure(method: str, error: BaseException) -> InputError:

@@ -16,16 +16,26 @@ def check_curve(
     width: np.ndarray,
     price: np.ndarray,
     ledger: Ledger,
+    *,
+    is_opening: bool = False,
 ) -> None:
-    """`required` is [direction, group, hour], MW. `width` and `price` are by step too."""
+    """`required` is [direction, group, hour], MW. `width` and `price` are by step too.
+
+    One that `is_opening` is of the day's first interval alone.
+    """
+    hours = required.shape[2]
     axes, whole = "direction group hour part", required.clip(0)[..., None]
     if choices.curve == "expected":
         assert needs is not None
         ledger.at_least("frp_curve", "a step's width is negative", axes, width, 0, POWER)
-        due, counts = _mean_values(case, required, needs, width)
+        due, counts = _mean_values(required, needs, width)
+        penalty = case.balance_penalty[:1] if is_opening else next_hour(case.balance_penalty)
+        due = np.minimum(due * penalty[:, None], _highest_expected_price(case)[:hours, None])
     else:
         shares, due = (
-            (np.ones(1), case.frp_penalty[:, None]) if choices.steps is None else choices.steps.T
+            (np.ones(1), case.frp_penalty[:hours, None])
+            if choices.steps is None
+            else choices.steps.T
         )
         counts = np.array(True)
         if width.shape[-1] != len(shares):
@@ -38,9 +48,9 @@ def check_curve(
 
 
 def _mean_values(
-    case: Case, required: np.ndarray, needs: Needs, width: np.ndarray
+    required: np.ndarray, needs: Needs, width: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(What a MW of each step avoids, whether the step is wide enough to tell)."""
+    """(The MWh that a MW of each step avoids, whether the step is wide enough to tell)."""
     ends = required[..., None] - (width[..., ::-1].cumsum(axis=-1)[..., ::-1] - width)
     unmet = [
         ((needs.mw - end[..., None]).clip(0) * needs.weight).sum(axis=-1)
@@ -50,8 +60,7 @@ def _mean_values(
     share[..., 1:] = -np.diff(np.stack(unmet, axis=-1)) / width[..., 1:]
     counts = width > 1e-2
     counts[..., 0] = True
-    value = next_hour(case.balance_penalty)[:, None] * share
-    return np.minimum(value, _highest_expected_price(case)[:, None]), counts
+    return share, counts
 
 
 def _highest_expected_price(case: Case) -> np.ndarray:

@@ -7,10 +7,10 @@ import numpy as np
 from frp_decomp.audit.ledger import HOURS, MONEY, POWER, Ledger
 from frp_decomp.audit.markets.cleared import audit_cleared, check_delivery
 from frp_decomp.audit.markets.constraints import Constrained
+from frp_decomp.audit.markets.demand import check_demand
 from frp_decomp.audit.markets.frp import Frp
 from frp_decomp.audit.markets.market_prices import Priced, audit_prices
 from frp_decomp.audit.markets.pricing_run import audit_pricing_run, read_price_rule
-from frp_decomp.audit.markets.requirements import check_demand
 from frp_decomp.audit.markets.reserves import ReserveMarket
 from frp_decomp.audit.markets.storage import check_modes
 from frp_decomp.audit.reading.forecast import day_ahead_conditions

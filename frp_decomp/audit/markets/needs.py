@@ -50,13 +50,16 @@ def served_by_bus(case: Case, days: Schedule) -> np.ndarray:
     return less_renewables(case, load, days.renewable_output)
 
 
-def scenario_net_load(inputs: Inputs, *, served: bool) -> np.ndarray:
-    """[scenario, bus, interval], MW."""
-    case, sample = inputs.case, inputs.scenarios
-    if not served:
-        return less_renewables(case, sample.net_load, sample.availability)
-    archive, conditions = inputs.archive("suc"), sample_conditions(inputs, sample)
-    return served_by_bus(case, read_days(archive, case, conditions, read_commitment(archive, case)))
+def scenario_net_load(inputs: Inputs, *, served: bool) -> tuple[np.ndarray, np.ndarray]:
+    """(It, what more curtailment could add to it), each [scenario, bus, interval] in MW."""
+    case, conditions = inputs.case, sample_conditions(inputs, inputs.scenarios)
+    output = conditions.availability
+    net_load = less_renewables(case, conditions.net_load, output)
+    if served:
+        archive = inputs.archive("suc")
+        days = read_days(archive, case, conditions, read_commitment(archive, case))
+        net_load, output = served_by_bus(case, days), days.renewable_output
+    return net_load, less_renewables(case, np.zeros(1), -(output - conditions.minimum).clip(0))
 
 
 def bid_net_load(inputs: Inputs) -> np.ndarray:

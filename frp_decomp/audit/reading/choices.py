@@ -20,6 +20,7 @@ class Choices:
     curve: str = "flat"  # or "expected", or "steps"
     steps: np.ndarray | None = None  # [step, (share of the requirement, $/MWh)]
     cap: float = math.inf  # $/MWh
+    is_firm: bool = False
 
     @property
     def reads_pass(self) -> bool:
@@ -52,11 +53,13 @@ def read_choices(settings: Fields, method: str) -> Choices | None:
 
 
 def _from_table(table: Fields) -> Choices:
-    for key in table.content.keys() - {*_WORDS, "level", "curve", "cap", "description"}:
+    for key in table.content.keys() - {*_WORDS, "level", "curve", "cap", "awards", "description"}:
         table.fail(key, "is not known to the audit")
     for key, known in _WORDS.items():
         if table.text(key) not in known:
             table.fail(key, f"{table.text(key)!r} is not known to the audit")
+    if (awards := table.text("awards", "paper")) not in ("paper", "firm"):
+        table.fail("awards", f"{awards!r} is not known to the audit")
     curve, steps = table.get("curve"), None
     if curve not in ("flat", "expected"):
         pairs = table.items("curve")
@@ -74,4 +77,5 @@ def _from_table(table: Fields) -> Choices:
         curve=curve,
         steps=steps,
         cap=table.number("cap", math.inf),
+        is_firm=awards == "firm",
     )

@@ -21,7 +21,7 @@ from frp_decomp.errors import InputError
 from frp_decomp.io.json_fields import Fields
 from frp_decomp.io.text import read_text
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _NAME = re.compile(r"[A-Za-z][-_.A-Za-z0-9]*")  # so that it leads to no other folder
 
 

@@ -15,9 +15,14 @@ class AwardLimits:
 
     `largest[direction][unit, hour]` is an expression, MW. The smallest award is minus the other
     direction's largest.
+
+    The paper lets a unit that stops hold an up award of 0, so nobody has to replace its output.
+    With `is_firm`, output, up reserves and up award add up to no more than the unit can deliver
+    throughout the next hour.
     """
 
-    def __init__(self, scenario: DispatchBlock) -> None:
+    def __init__(self, scenario: DispatchBlock, *, is_firm: bool = False) -> None:
+        self._is_firm = is_firm
         block, grid, self._scenario = scenario.balance.block, scenario.balance.grid, scenario
         self.block, self.grid, rows = block, grid, block.model().rows
         self.bus = np.append(grid.fleet.bus, grid.stores.bus).astype(int)  # [unit]
@@ -74,6 +79,9 @@ class AwardLimits:
         up, down = (sum(map(read, held.get((g, h), ()))) for held in self._scenario.reserves.held)
         ramp = self._ups[g] * stays_on + start * starts
         ups = [next_span * stays_on + stop_room * stops + start * starts - extra - up]
+        if self._is_firm:
+            reach = next_span * stays_on - low * stops + start * starts - extra - up
+            ups = [reach - lost for lost in self._lost_to_a_stop(g, h + 1, read)]
         # The ranges imply the ramp limits of a unit that can cross them in an hour.
         if self._ups[g] < fleet.widest_span[g] or stop_room > 0:
             ups.append(ramp)
@@ -84,6 +92,18 @@ class AwardLimits:
             fall = self._downs[g] * stays_on + (low + stop_room) * stops
             downs.append(fall - next_low * starts - down)
         return ups, downs
+
+    def _lost_to_a_stop(self, g: int, h: int, read: Callable[[Any], Any]) -> list[Any]:
+        """Lower bounds on the MW of its range that a unit loses if `h` is its last hour on."""
+        model, fleet = self.block.model(), self.grid.fleet
+        if h + 1 >= fleet.hours or not (loss := float(fleet.span[g, h] - fleet.stop_room[g, h])):
+            return [0]
+        stops, starts = read(model.switch_off[g, h + 1]), read(model.switch_on[g, h])
+        # A unit that runs for one hour loses only the larger of what its start and its stop take.
+        both = min(loss, float(fleet.span[g, h] - fleet.start_room[g, h]))
+        if fleet.units[g].min_uptime > 1 or not both:
+            return [loss * stops]
+        return [(loss - both) * stops, loss * stops - both * starts]
 
 
 def spread(total: Floats, start: Floats, end: Floats) -> Floats:

@@ -9,6 +9,7 @@ from frp_decomp.formulation.dispatch_block import DispatchBlock
 from frp_decomp.formulation.frp.awards import AwardLimits, spread
 from frp_decomp.formulation.frp.delivery import Delivery
 from frp_decomp.formulation.frp.deployments import Deployments
+from frp_decomp.formulation.frp.opening import add_opening
 from frp_decomp.formulation.frp.shortfall import Shortfall
 from frp_decomp.formulation.frp.terms import DemandCurve, Deployment, Terms
 from frp_decomp.formulation.frp.zones import ZoneRequirements
@@ -41,9 +42,10 @@ class RampingProducts:
         plants = grid.injectors.pattern[:, grid.injectors.at["renewables"]]
         self._deployment = terms.deployment or Deployment.following_load(conditions, plants)
         curve = terms.curve or DemandCurve.flat(required, grid.frp_penalty)
-        self._limits = limits = AwardLimits(scenario)
+        self._limits = limits = AwardLimits(scenario, is_firm=terms.is_firm)
         self.shortfall = Shortfall(balance.block, "shortfall", curve)
         self.zones = ZoneRequirements(balance, limits, terms.zones) if terms.zones else None
+        self.opening = add_opening(balance, terms.opening) if terms.opening else None
         self.deployments = None
         if terms.is_nodal:
             self.deployments = Deployments(balance, limits, self._deployment, curve.price[..., 0])
@@ -68,6 +70,8 @@ class RampingProducts:
         cost = self.shortfall.cost()
         if self.zones:
             cost += self.zones.shortfall.cost()
+        if self.opening:
+            cost += self.opening.cost()
         return cost + self.deployments.cost() if self.deployments else cost
 
     def bought(self) -> Bought:
@@ -119,6 +123,13 @@ class RampingProducts:
         stored |= {"share": self._deployment.share, "offset": self._deployment.offset}
         if terms.schedule is not None:
             stored["schedule"] = terms.schedule
+        if terms.is_firm:
+            stored["firm"] = np.ones(1)
+        if terms.opening and self.opening:
+            curve = terms.opening.curve
+            stored |= {"opening_step_width": curve.width, "opening_step_price": curve.price}
+            stored["opening_need"] = np.array([terms.opening.need])
+            stored["opening_shortfall"] = self.opening.values()
         if zones := terms.zones:
             stored["zone_need"] = zones.need
             stored |= {"zone_step_width": zones.curve.width, "zone_step_price": zones.curve.price}

@@ -18,12 +18,13 @@ class Shortfall:
 
     def __init__(self, block: pyo.Block, name: str, curve: DemandCurve) -> None:
         self.curve = curve
-        self.first = pyo.Var(list(np.ndindex(curve.price.shape[:-1])), bounds=(0, None))
+        keys = list(np.ndindex(curve.price.shape[:-1]))
+        self.first = pyo.Var(keys, bounds=(0, None))
         later = [tuple(at) for at in np.argwhere(curve.width > 0).tolist() if at[-1]]
         self.later = pyo.Var(later, bounds=lambda _, *at: (0, float(curve.width[at])))
         block.add_component(name, self.first)
         block.add_component(f"later_{name}", self.later)
-        self._steps = {key: {0: variable} for key, variable in self.first.items()}
+        self._steps = {key: {0: self.first[key]} for key in keys}
         for (*key, step), variable in self.later.items():
             self._steps[tuple(key)][step] = variable
 

@@ -71,6 +71,15 @@ class ZoneNeeds:
 
 
 @dataclass(frozen=True, eq=False)
+class Opening:
+    """How high the net load may be in the day's first interval, of `per_hour` an hour."""
+
+    need: float  # MW
+    curve: DemandCurve  # [1, step]
+    per_hour: int
+
+
+@dataclass(frozen=True, eq=False)
 class Terms:
     """All beside the system's requirement. The defaults buy it anywhere, at the FRP penalty."""
 
@@ -79,6 +88,8 @@ class Terms:
     is_nodal: bool = False  # whether the deployments bind the market, or only judge it
     zones: ZoneNeeds | None = None
     schedule: Floats | None = None  # [bus, hour], MW of net load from which the needs were counted
+    is_firm: bool = False  # as in `AwardLimits`
+    opening: Opening | None = None
 
 
 def following_hours(hours: int) -> list[int]:

@@ -1,6 +1,7 @@
-"""From a method's choices to what it asks of the day-ahead market."""
+"""The FRP that a method's choices buy: the requirement, and its terms."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from frp_decomp.case.records import Case
 from frp_decomp.formulation.frp.terms import (
     SIGN,
     DemandCurve,
+    Opening,
     Terms,
     ZoneNeeds,
     following_hours,
@@ -22,7 +24,8 @@ from frp_decomp.markets.context import MethodContext
 from frp_decomp.markets.curves import expected_curve, given_curve
 from frp_decomp.markets.day_ahead import clear
 from frp_decomp.markets.outcomes import DayAheadResult
-from frp_decomp.markets.purchase import Purchase, checked_fixing
+from frp_decomp.markets.purchase import Purchase
+from frp_decomp.markets.regression import fitted_errors
 from frp_decomp.markets.requirements import (
     Requirements,
     from_confidence_band,
@@ -32,19 +35,15 @@ from frp_decomp.markets.requirements import (
 from frp_decomp.method_choices import Choices
 from frp_decomp.mip.solver import Report
 from frp_decomp.settings import Settings
-from frp_decomp.uncertainty.profile import day_ahead_conditions, hourly_mean, mean_profile
+from frp_decomp.uncertainty.profile import (
+    day_ahead_conditions,
+    hourly_mean,
+    mean_conditions,
+    mean_profile,
+)
 from frp_decomp.uncertainty.sample import Sample
 
-
-def chosen_purchase(choices: Choices, context: MethodContext, report: Report) -> Purchase:
-    """What those `choices` buy in the `context`. `report` hears of any trial market."""
-    is_on = None if choices.commitment == "free" else context.suc.commitment
-    may_run = is_on if choices.commitment == "fixed" else None
-    fixing = checked_fixing(is_on, may_run, context.case, strict=True)
-    if choices.requirement == "none":
-        return Purchase(None, *fixing)
-    requirements, terms = _Sizing(choices, context, report).demand()
-    return Purchase(requirements, *fixing, terms=terms)
+_LEAST_ERROR = 1e-3  # MW
 
 
 def band(case: Case, scenarios: Sample, settings: Settings, level: float) -> Requirements:
@@ -55,15 +54,19 @@ def band(case: Case, scenarios: Sample, settings: Settings, level: float) -> Req
 
 
 class _Sized(NamedTuple):
-    """The first group is the system, and any others are its zones."""
+    """A requirement with its needs. The first group is the system, and any others are its zones."""
 
     required: Floats  # [direction, group, hour], MW
     needs: Floats  # [direction, group, hour, scenario, interval], MW
     weight: Floats  # fits `needs`: the MWh that each MW of a need is expected to stand for
+    first: "_Sized | None" = None  # of the day's first interval, upwards: [1] and [1, scenario, 1]
 
 
-class _Sizing:
-    """The requirement, curve and deployments of one method that buys FRP."""
+class Sizing:
+    """The requirement, curve and deployments of one method that buys FRP.
+
+    `report` hears of any trial market that it clears.
+    """
 
     def __init__(self, choices: Choices, context: MethodContext, report: Report) -> None:
         self._choices, self._context, self._report = choices, context, report
@@ -72,9 +75,8 @@ class _Sizing:
         zones = [membership(grid.system)] * (choices.location == "zonal")
         self._groups = np.vstack([np.ones(grid.buses), *zones])
         is_served = choices.requirement in ("suc", "capped", "served")
-        self._net_load = counting.NetLoad(
-            grid, context.scenarios, context.suc if is_served else None
-        )
+        suc = context.suc if is_served else None
+        self._net_load = counting.NetLoad(grid, context.scenarios, suc)
         self._totals = self._net_load.totals(self._groups)
         self._schedule = counting.bus_net_load(grid, self._conditions)
         if choices.requirement == "served" or (is_served and choices.location == "nodal"):
@@ -86,39 +88,51 @@ class _Sizing:
         self._weight = context.scenarios.probability[:, None] / self._needs.shape[-1]
 
     def demand(self) -> tuple[Requirements, Terms]:
+        """What the market is to buy."""
         choices, grid = self._choices, self._grid
         sized = {
             "suc": self._steepest_steps,
             "capped": self._capped,
             "band": self._band,
             "given": self._given,
-            "served": self._largest_needs,
-            "quantile": self._quantile,
+            "served": lambda: self._from_needs(lambda needs: needs.max(axis=(-2, -1))),
+            "quantile": lambda: self._from_needs(self._quantile),
+            "regression": self._regression,
         }[choices.requirement]()
-        curve, deployment, zones = self._curve(sized).capped(choices.cap), None, None
+        curve = self._curve(sized, slice(None), following_hours(grid.hours))
+        deployment = zones = opening = None
         if choices.requirement != "given":
             load, needs = self._conditions[: grid.buses], self._needs[:, 0]
             deployment = counting.deployment_of(self._net_load, needs, self._schedule, load)
         if choices.location == "zonal":
             of_zones = DemandCurve(curve.width[:, 1:], curve.price[:, 1:])
             zones = ZoneNeeds(sized.required[:, 1:], of_zones)
-        of_system = DemandCurve(curve.width[:, 0], curve.price[:, 0])
-        terms = Terms(of_system, deployment, choices.location == "nodal", zones, self._schedule)
-        return Requirements(*sized.required[:, 0]), terms
-
-    def _curve(self, sized: _Sized) -> DemandCurve:
-        grid, curve = self._grid, self._choices.curve
-        if not isinstance(curve, str):
-            return given_curve(sized.required, curve)
-        if curve == "flat":
-            return DemandCurve.flat(sized.required, grid.frp_penalty)
-        penalty = grid.balance_penalty[following_hours(grid.hours)]
-        found = expected_curve(sized.required, sized.needs, penalty[:, None, None] * sized.weight)
-        # At the full penalty the market would shed load, which saves fuel, in order to hold FRP.
-        top = np.maximum(
-            grid.balance_penalty - grid.dearest_ordinary_price, grid.balance_penalty / 2
+        if choices.awards == "firm" and (first := sized.first):
+            per_hour = self._context.settings.intervals_per_hour
+            opening = Opening(first.required.item(), self._curve(first, slice(1), [0]), per_hour)
+        return Requirements(*sized.required[:, 0]), Terms(
+            curve=DemandCurve(curve.width[:, 0], curve.price[:, 0]),
+            deployment=deployment,
+            is_nodal=choices.location == "nodal",
+            zones=zones,
+            schedule=self._schedule,
+            is_firm=choices.awards == "firm",
+            opening=opening,
         )
-        return DemandCurve(found.width, np.minimum(found.price, top[:, None]))
+
+    def _curve(self, sized: _Sized, hours: slice, of_needs: list[int]) -> DemandCurve:
+        """For those `hours` of the market, whose needs fall in the hours `of_needs`."""
+        grid, curve, cap = self._grid, self._choices.curve, self._choices.cap
+        if not isinstance(curve, str):
+            return given_curve(sized.required, curve).capped(cap)
+        if curve == "flat":
+            return DemandCurve.flat(sized.required, grid.frp_penalty[hours]).capped(cap)
+        loss = grid.balance_penalty[of_needs, None, None] * sized.weight
+        found = expected_curve(sized.required, sized.needs, loss)
+        # At the full penalty the market would shed load, which saves fuel, in order to hold FRP.
+        penalty = grid.balance_penalty[hours, None]
+        top = np.maximum(penalty - grid.dearest_ordinary_price, penalty / 2)
+        return DemandCurve(found.width, np.minimum(found.price, top)).capped(cap)
 
     def _trial(self, requirements: Requirements | None) -> DayAheadResult:
         """The market under the stochastic pass's commitment."""
@@ -129,14 +143,47 @@ class _Sizing:
         return trial
 
     def _with_needs(self, required: Floats) -> _Sized:
-        return _Sized(required, self._needs, self._weight)
+        """Only what curtailment cannot take of a down need would be dumped at the penalty."""
+        needs = self._needs.copy()
+        if self._choices.curve == "expected":
+            needs[1] -= counting.in_next_hour(
+                self._net_load.curtailable(self._groups), self._grid.hours
+            )
+        return _Sized(required, needs, self._weight)
 
-    def _largest_needs(self) -> _Sized:
-        return self._with_needs(self._needs.max(axis=(3, 4)))
+    def _from_needs(self, size: Callable[[Floats], Floats]) -> _Sized:
+        first = self._totals[None, :, 0, :1]
+        of_first = _Sized(size(first), first, self._weight)
+        return self._with_needs(size(self._needs))._replace(first=of_first)
 
-    def _quantile(self) -> _Sized:
-        share = 0.5 + self._choices.level / 200
-        return self._with_needs(counting.upper_quantile(self._needs, self._weight, share))
+    def _quantile(self, needs: Floats) -> Floats:
+        return counting.upper_quantile(needs, self._weight, 0.5 + self._choices.level / 200)
+
+    def _regression(self) -> _Sized:
+        """The needs come from the history's errors, stretched to have the fitted quantile."""
+        case, settings, grid = self._context.case, self._context.settings, self._grid
+        level, later = self._choices.level, following_hours(grid.hours)
+        fitted = fitted_errors(case, settings, level, self._groups)
+        by_hour = fitted.past.reshape(*fitted.past.shape[:2], grid.hours, -1).transpose(1, 2, 0, 3)
+        errors, weight = np.array([by_hour, -by_hour]), np.array(1 / by_hour[0, 0].size)
+        usual = counting.upper_quantile(errors, weight, 0.5 + level / 200)
+        is_stretched = np.minimum(usual, fitted.bound) > _LEAST_ERROR
+        errors *= np.divide(fitted.bound, usual, np.ones(usual.shape), where=is_stretched)[
+            ..., None, None
+        ]
+        mean = hourly_mean(mean_conditions(case, settings), grid.hours)
+        forecast = self._groups @ counting.bus_net_load(grid, mean)
+        rise = SIGN[:, None, None] * (forecast[:, later] - self._groups @ self._schedule)
+        needs = rise[..., None, None] + errors[:, :, later]
+        spare = self._net_load.curtailable(self._groups)
+        spare = hourly_mean(np.tensordot(self._net_load.probability, spare, 1), grid.hours)
+        needs[1] -= spare[:, later, None, None]
+        first = _Sized(
+            forecast[0, :1] + fitted.bound[0, 0, :1],
+            forecast[0, 0] + errors[0, 0, :1, :, :1],
+            weight,
+        )
+        return _Sized(rise + fitted.bound[..., later], needs, weight, first)
 
     def _steepest_steps(self) -> _Sized:
         """A step that is K·Δ as a rate falls short for one interval, by a Kth of what it lacks."""
