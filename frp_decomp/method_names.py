@@ -113,7 +113,7 @@ def own_among(methods: Iterable[str], defined: Defined) -> list[str]:
 
 def unknown_method(method: str) -> str:
     """Why the name `method` is refused where a built-in one is due."""
-    named = ", ".join(name for name in (*DESIGNS, *_BUILT_IN) if name != BANDS)
+    named = ", ".join(name for name in (*_BUILT_IN, *DESIGNS) if name != BANDS)
     return f"{method!r} is none of {named} or {BANDS}, with P a confidence level between 0 and 100"
 
 

@@ -41,11 +41,6 @@ class NetLoad:
             served[day[among] - days.start, bus[among], interval[among]] -= operation.slack[among]
             yield days, served
 
-    def mean(self) -> Floats:
-        """[bus, interval], MW."""
-        parts = [np.tensordot(self.probability[days], block, 1) for days, block in self.blocks()]
-        return np.sum(parts, axis=0)
-
     def curtailable(self, groups: Floats) -> Floats:
         """[scenario, group, interval], MW by which the renewables in `groups` could still fall."""
         grid, sample, plants = self._grid, self._scenarios, self._grid.injectors.at["renewables"]

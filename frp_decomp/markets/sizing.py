@@ -82,8 +82,6 @@ class Sizing:
         if choices.requirement == "served" or (is_served and choices.location == "nodal"):
             trial = self._trial(None)
             self._schedule = counting.scheduled_net_load(grid, self._conditions, trial)
-        elif is_served:  # its deployments only judge the market, which is worth no trial
-            self._schedule = hourly_mean(self._net_load.mean(), grid.hours)
         self._needs = counting.next_hours_needs(self._totals, self._groups @ self._schedule)
         self._weight = context.scenarios.probability[:, None] / self._needs.shape[-1]
 

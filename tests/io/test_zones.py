@@ -43,15 +43,14 @@ def test_a_single_zone_is_none():
     )
 
 
-@pytest.mark.parametrize("zone", [1.5, True, " ", ["a"], "a\nb", 10**400, float("nan")])
-def test_a_bad_zone_is_refused(zone):
-    with pytest.raises(frp.InputError, match="Buses > b3 > Zone: must be a name in quotes"):
-        frp.load_case(three_buses(1, 2, zone))
+@pytest.mark.parametrize("zone", [1.5, True, " ", ["a"], "a\nb", 10**400, float("nan"), None])
+def test_zones_with_a_gap_are_left_out_with_a_warning(zone):
+    case = frp.load_case(three_buses(1, 2, zone))
+    assert case.zone_names == ()
+    assert any("Buses: Zone: not used" in text and "'b3'" in text for text in case.warnings)
 
 
-def test_every_bus_needs_a_zone_and_a_flag_is_no_text():
-    with pytest.raises(frp.InputError, match="some have a 'Zone', but not 'b3'"):
-        frp.load_case(three_buses(1, 2))
+def test_a_flag_is_no_text():
     with pytest.raises(frp.InputError, match="g1 > Quick start: must be true or false"):
         frp.load_case(three_buses()).change_unit("g1", quick_start="yes")
 
@@ -134,7 +133,7 @@ def test_edits_keep_and_set_both():
     assert edited.change_zones(case.zones).zone_names == ("1", "far")
     plain = edited.change_zones(None).change_unit("g", quick_start=None)
     assert (plain.zone_names, plain.units.quick_start["g"]) == ((), None)
-    with pytest.raises(frp.InputError, match="some have a 'Zone', but not 'b'"):
+    with pytest.raises(frp.InputError, match="zones: no name or whole number for 'b'"):
         plain.change_zones({"a": 1})
     with pytest.raises(frp.InputError, match="has no bus 'c'"):
         case.change_zones({"c": 1})

@@ -29,7 +29,7 @@ def totals(result):
 
 
 def stopped_at(stage, monkeypatch, *methods, **arguments):
-    def stop(*_):
+    def stop(*_, **__):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

@@ -127,8 +127,6 @@ class _Sizing:
         due: np.ndarray | None = counting.bid_net_load(inputs)
         if choices.requirement == "served" or (is_served and choices.location == "nodal"):
             due = self._schedule_of_yardstick()
-        elif is_served:
-            due = case.hourly(np.tensordot(inputs.scenarios.probability, self._net_load, 1))
         if due is not None:
             cause = "the schedule from which needs count differs from the method's"
             ledger.equal("requirement", cause, "bus hour", self._schedule, due, POWER)

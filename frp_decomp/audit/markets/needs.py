@@ -9,7 +9,13 @@ from frp_decomp.audit.reading.case import Case, indices
 from frp_decomp.audit.reading.files import Archive
 from frp_decomp.audit.reading.forecast import day_ahead_conditions, sample_conditions
 from frp_decomp.audit.reading.inputs import Inputs
-from frp_decomp.audit.schedules.schedule import Schedule, read_commitment, read_days
+from frp_decomp.audit.schedules.dc_lines import dc_injection
+from frp_decomp.audit.schedules.schedule import (
+    Schedule,
+    read_commitment,
+    read_days,
+    read_market_day,
+)
 
 _TAIL, _TIED = 0.1, 1e-6  # a share of the needs; MW
 _LEAST_SPREAD = 1e-3  # MW; shares of less than that are the solver's rounding
@@ -94,7 +100,7 @@ def load_shares(inputs: Inputs) -> np.ndarray:
 def check_deployment_by_load(inputs: Inputs, archive: Archive, ledger: Ledger) -> None:
     """For a requirement that does not come from the scenarios."""
     bid = bid_net_load(inputs)
-    _check_deployment(archive, next_hour(bid) - bid, load_shares(inputs), True, ledger)
+    _check_deployment(inputs, archive, next_hour(bid) - bid, load_shares(inputs), True, ledger)
 
 
 def check_deployment_by_tail(
@@ -111,12 +117,21 @@ def check_deployment_by_tail(
     spread = beyond.sum(axis=1, keepdims=True)
     shares = np.where(spread > _LEAST_SPREAD, beyond / spread, load_shares(inputs))
     is_clear = (spread > _LEAST_SPREAD) | (spread < 1e-9)
-    _check_deployment(archive, mean - schedule, shares, is_clear, ledger)
+    _check_deployment(inputs, archive, mean - schedule, shares, is_clear, ledger)
 
 
 def _check_deployment(
-    archive: Archive, rise: np.ndarray, shares: np.ndarray, where: object, ledger: Ledger
+    inputs: Inputs,
+    archive: Archive,
+    rise: np.ndarray,
+    shares: np.ndarray,
+    where: object,
+    ledger: Ledger,
 ) -> None:
+    if not archive.has("frp_terms.unmoved"):  # a market that is not nodal has its own move
+        day = read_market_day(archive, inputs.case, day_ahead_conditions(inputs))
+        served = (served_by_bus(inputs.case, day) - dc_injection(inputs.case, day))[0]
+        rise = next_hour(served) - served
     share, offset = (archive.numbers(f"frp_terms.{n}", 2, *rise.shape) for n in ("share", "offset"))
     axes, cause = "direction bus hour", "the bus's share of a deployment differs from the method's"
     ledger.equal(

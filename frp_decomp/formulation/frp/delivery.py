@@ -13,6 +13,7 @@ from frp_decomp.grid.network import FLOW_TOLERANCE, Network
 from frp_decomp.mip.lp import Row, WarmLP
 
 _ROWS_AT_A_TIME = 20
+_FOR_ROUNDING = 1e7  # the weight of an overload that the market did not have
 
 
 class Delivery:
@@ -54,7 +55,7 @@ class Delivery:
         # The columns: each bus's rise, each one's fall, and the two slacks.
         effect = np.delete(np.eye(buses + 2), [buses, buses + 1], axis=1)
         effect = np.hstack([effect, -effect, np.eye(buses + 2)[:, buses:]])
-        cost = np.concatenate([weight, weight, [0, LAST_RESORT * weight.max() ** 2]])
+        cost = np.concatenate([weight, weight, [0, _FOR_ROUNDING]])
         for direction, h in np.ndindex(due.shape):
             at, slack = (direction, slice(None), h), slacks[:, direction, h]
             rise, fall = np.maximum([ranges[1][at] - awards[at], awards[at] - ranges[0][at]], 0)

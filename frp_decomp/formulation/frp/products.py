@@ -11,7 +11,7 @@ from frp_decomp.formulation.frp.delivery import Delivery
 from frp_decomp.formulation.frp.deployments import Deployments
 from frp_decomp.formulation.frp.opening import add_opening
 from frp_decomp.formulation.frp.shortfall import Shortfall
-from frp_decomp.formulation.frp.terms import DemandCurve, Deployment, Terms
+from frp_decomp.formulation.frp.terms import DemandCurve, Deployment, Terms, following_hours
 from frp_decomp.formulation.frp.zones import ZoneRequirements
 from frp_decomp.grid.flow_limits import FlowLimits
 from frp_decomp.grid.preferences import Preferences
@@ -91,12 +91,22 @@ class RampingProducts:
         awards = spread(self.required, awards, largest)
         limits = FlowLimits(grid.network, np.arange(grid.hours))
         paid = limits.paid_for(balance.paid_overload())
-        delivery = Delivery(grid.network, balance.flow(), paid, self._deployment)
+        deployment = self._deployment if self.deployments else self._from_own_schedule()
+        delivery = Delivery(grid.network, balance.flow(), paid, deployment)
         if self.deployments:
             awards = self._deliverable(delivery, awards, np.array([smallest, largest]), shortfall)
         undeliverable = delivery.undeliverable(self._by_bus(awards), self._by_bus(smallest))
-        terms = self._stored_terms()
+        terms = self._stored_terms(deployment)
         return Bought(awards, shortfall, undeliverable, zone_requirement, zone_shortfall, terms)
+
+    def _from_own_schedule(self) -> Deployment:
+        """One that only judges the market takes the forecast move that the market scheduled."""
+        balance, injectors = self._balance, self._balance.grid.injectors
+        injection = balance.injection()
+        injection[injectors.stores] = 0
+        served = balance.net_load - balance.slack() - injectors.pattern @ injection
+        rise = served[:, following_hours(balance.grid.hours)] - served
+        return Deployment.of(rise, self._deployment.share)
 
     def _by_bus(self, awards: Floats) -> Floats:
         return (np.arange(self._balance.grid.buses)[:, None] == self._limits.bus) @ awards
@@ -117,10 +127,10 @@ class RampingProducts:
             moved[:, own] = spread(after[:, bus], awards[:, own], end)
         return moved
 
-    def _stored_terms(self) -> dict[str, Floats]:
+    def _stored_terms(self, deployment: Deployment) -> dict[str, Floats]:
         terms, curve = self._terms, self.shortfall.curve
         stored = {"step_width": curve.width, "step_price": curve.price}
-        stored |= {"share": self._deployment.share, "offset": self._deployment.offset}
+        stored |= {"share": deployment.share, "offset": deployment.offset}
         if terms.schedule is not None:
             stored["schedule"] = terms.schedule
         if terms.is_firm:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from frp_decomp.case.records import Case
+from frp_decomp.case.zones import zone_name
 from frp_decomp.errors import InputError
 from frp_decomp.io.editing.curves import curve_keys
 from frp_decomp.io.editing.keywords import (
@@ -30,7 +31,7 @@ from frp_decomp.io.ucjl.network import REACTANCE, WEIGHTS
 from frp_decomp.io.ucjl.times import DELAYS, FIXED
 from frp_decomp.io.ucjl.unit import CURVE_COST
 from frp_decomp.io.validation import read_own
-from frp_decomp.phrases import suggestion
+from frp_decomp.phrases import some, suggestion
 
 Entry = dict[str, Any]  # one element's keys
 # The keywords whose default is infinite. The dictionary has no key for that.
@@ -112,6 +113,10 @@ class Draft:
             raise InputError(f"{self.source}: zones: must be a dictionary of zones by bus name")
         for bus, zone in zones.items():
             self._bus(bus)[ZONE] = self._values.plain(zone, ("Buses", bus, ZONE))
+        given = {name: bus.get(ZONE) for name, bus in self.content["Buses"].items()}
+        without = [name for name, zone in given.items() if zone_name(zone) is None]
+        if without and any(zone is not None for zone in given.values()):
+            raise InputError(f"{self.source}: zones: no name or whole number for {some(without)}")
 
     def set_parameter(self, key: str, value: Any) -> None:
         """The series of that `key` in the section Parameters becomes `value`."""

@@ -60,22 +60,21 @@ def read_buses(
         loads[:, n] = [holder.series(LOAD, horizon.steps) for holder in holders]
         if bus.get(BID, None) is not None:
             bid[name] = horizon.hourly(bus.where(BID), bus.series(BID, horizon.steps))
-        if bus.get(ZONE, None) is not None:
-            zones[name] = _zone(bus)
+        if (label := bus.get(ZONE, None)) is not None:
+            zones[name] = zone_name(label)
         for fields in (bus, *nested.get(name, {}).values()):
             note_unused(fields)
-    for key, given in ((BID, bid), (ZONE, zones)):
-        if given and (without := [name for name in buses if name not in given]):
-            section.fail(None, f"some have a {key!r}, but not {some(without)}")
+    if bid and (without := [name for name in buses if name not in bid]):
+        section.fail(None, f"some have a {BID!r}, but not {some(without)}")
+    if zones and (without := [name for name in buses if not zones.get(name)]):
+        horizon.warnings.append(
+            f"{section.where(None)}: {ZONE}: not used, as it is neither a name nor a whole number "
+            f"at {some(without)}"
+        )
+        zones = {}
     probability = np.array(list(weights.values())) / sum(weights.values())
     bids = np.array(list(bid.values())) if bid else None
-    return Buses(tuple(buses), loads, probability, bids, zones_of(zones.values()))
-
-
-def _zone(bus: Fields) -> str:
-    if (zone := zone_name(label := bus.get(ZONE))) is None:
-        bus.fail(ZONE, f"must be a name in quotes or a whole number, not {label!r:.40}")
-    return zone
+    return Buses(tuple(buses), loads, probability, bids, zones_of(filter(None, zones.values())))
 
 
 def nested_scenarios(bus: Fields) -> dict[str, Fields]:
