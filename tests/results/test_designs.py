@@ -220,15 +220,15 @@ def test_the_audit_finds_a_wrong_account(run, name):
     assert run.caught(name, method="nodal", day=2) == about([5])
 
 
-def test_the_audit_finds_wrong_counts_and_undeliverable_frp(run):
+def test_the_audit_finds_wrong_counts_and_a_table_that_is_not_listed(run):
     with run.json("summary.json") as summary:
         summary["added_in_real_time"]["flat"]["added_starts"] = [1, 0]
         summary["statistics"]["per_day"]["curve"]["added_unit_hours"]["mean"] += 1
-    with run.arrays("day_ahead/nodal") as arrays:
-        arrays["frp_undeliverable"][1, 0] = -2
+    with run.json("day_ahead.json") as summary:
+        summary["tables"].remove("frp_curves")
     assert len(run.caught("summary", method=None)) == 1
     assert run.caught("statistics", method="curve") == about([1])
-    assert run.caught("frp_undeliverable", direction="down", hour=1) == about([2])
+    assert len(run.caught("table", stage="day_ahead.json")) == 1
 
 
 def test_the_audit_bounds_lost_opportunity_cost(tmp_path, no_report):

@@ -7,6 +7,7 @@ import numpy as np
 from frp_decomp.audit.ledger import MONEY
 from frp_decomp.audit.markets.day_ahead import Market
 from frp_decomp.audit.reading.case import indices
+from frp_decomp.audit.reading.files import read_object
 from frp_decomp.audit.results import designs
 from frp_decomp.audit.results.accounts import day_ahead_account
 from frp_decomp.audit.results.opportunity import NAME, audit_opportunity, stored_opportunity_cost
@@ -52,7 +53,7 @@ def _check_curves(table: TableCheck, markets: Markets) -> None:
         for method, (width, _) in curves.items()
         for d, hour, step in np.ndindex(width.shape)
     ]
-    if not cells:
+    if not cells or not _was_written(table, "frp_curves"):
         return
     rows = [(m, str(h + 1), ("up", "down")[d], str(step + 1)) for m, h, d, step in cells]
     columns = {
@@ -63,6 +64,15 @@ def _check_curves(table: TableCheck, markets: Markets) -> None:
     table.naming(method=[row[0] for row in rows]).compare(
         "frp_curves", keys, rows, "method", columns
     )
+
+
+def _was_written(table: TableCheck, name: str) -> bool:
+    """A wrong price can make a flat curve look like one that is due a table."""
+    listed = read_object(table.inputs.folder / "day_ahead.json").content.get("tables")
+    is_listed = isinstance(listed, list) and name in listed
+    cause = f"the arrays call for {name}.csv, which is not among its tables"
+    table.ledger.at("day_ahead.json").require("table", cause, is_listed)
+    return is_listed
 
 
 def _check_zones(table: TableCheck, markets: Markets) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from frp_decomp.audit.ledger import POWER, RATIO, Ledger, Tolerance, copied
+from frp_decomp.audit.ledger import RATIO, Ledger, Tolerance, copied
 from frp_decomp.audit.markets.day_ahead import Market
 from frp_decomp.audit.markets.real_time import Outcome
 from frp_decomp.audit.reading.case import stacked
@@ -100,15 +100,8 @@ def compared_later(inputs: Inputs) -> dict[str, list[float | None]]:
     }
 
 
-def _later_of_market(inputs: Inputs, method: str, market: Market, ledger: Ledger) -> dict[str, Any]:
+def _later_of_market(inputs: Inputs, method: str, market: Market) -> dict[str, Any]:
     lost, mw = stored_opportunity_cost(inputs, method), designs.undeliverable(inputs, method)
-    if mw is not None:
-        here, cause = (
-            ledger.at("day_ahead", method),
-            "the undeliverable FRP is negative or infinite",
-        )
-        sound = np.maximum(np.nan_to_num(mw, posinf=0), 0)
-        here.equal("frp_undeliverable", cause, "direction hour", mw, sound, POWER)
     account = accounts.day_ahead_account(inputs.case, market)
     return {
         "lost_opportunity_cost": None if lost is None else lost.sum(),
@@ -157,9 +150,7 @@ def check_summaries(
     of_markets = {}
     if accounts.has_accounts(inputs):
         _check_days(inputs, markets, outcomes, ledger)
-        of_markets = {
-            m: _later_of_market(inputs, m, market, ledger) for m, market in markets.items()
-        }
+        of_markets = {m: _later_of_market(inputs, m, market) for m, market in markets.items()}
     for file, methods in files.items():
         stored, here = read_object(inputs.folder / file).content, ledger.at(file)
         is_old = is_of_format_1(inputs, file)
