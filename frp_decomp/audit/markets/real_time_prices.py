@@ -7,6 +7,7 @@ import numpy as np
 from frp_decomp.audit.ledger import CLEARANCE, PRICE, Ledger
 from frp_decomp.audit.markets.next_megawatt import check_next_megawatt, has_no_ramp_limits
 from frp_decomp.audit.markets.prices import check_bus_prices, check_dc_prices, check_unit_prices
+from frp_decomp.audit.markets.pricing_run import read_price_rule
 from frp_decomp.audit.markets.storage import check_real_time_storage_prices
 from frp_decomp.audit.reading.case import Case
 from frp_decomp.audit.reading.files import Archive
@@ -28,15 +29,14 @@ class RealTimePrices:
     """
 
     def __init__(self, inputs: Inputs, archive: Archive, ahead: np.ndarray) -> None:
-        case, settings, days = inputs.case, inputs.settings, len(inputs.realizations.net_load)
+        case, days = inputs.case, len(inputs.realizations.net_load)
         self.lmp = archive.numbers("lmp", days, len(case.buses), case.hours * inputs.per_hour)
         self._ahead, self._is_of_first_rules = ahead, archive.is_of_first_rules
-        if (kink := settings.text("kink", "high")) not in ("high", "low"):
-            settings.fail("kink", "must be high or low")
-        self._is_low, self._is_capped = kink == "low", settings.get("price_cap", None) is not None
+        rule = read_price_rule(inputs.settings)
+        self._is_low, self._is_capped = rule.is_low, rule.cap < np.inf
         self._case, self._redispatched = case, np.zeros((days, case.hours), dtype=bool)
         if self._is_capped:
-            penalty = np.minimum(case.balance_penalty, settings.number("price_cap", least=0))
+            penalty = np.minimum(case.balance_penalty, rule.cap)
             self._case = replace(case, balance_penalty=penalty)
             self._redispatched = archive.array("redispatched", "b", days, case.hours)
 
