@@ -126,19 +126,20 @@ class RiskPolicy:
 
     # Weightings that can have variables for their hours. One that is not in use costs little.
     seats: int = 32
-    # Those that last from round to round. The rest are left to the dives and the proof.
-    kept_seats: int = 12
+    # Beyond so many, those on which the bound does not rest are freed: their cuts slow each MIP.
+    kept_seats: int = 3
     # Seats that get cuts at one point, the worst first.
     cut_seats: int = 2
-    # A weighting gets a seat if those seated miss this part of what the point breaks.
-    new_seat_gain: float = 0.5
+    # A weighting gets a seat if those seated miss this part of what the point breaks. Cuts say
+    # most when few seats share them.
+    new_seat_gain: float = 0.9
     # Numbers that an evaluation's cuts may take, in memory and in the checkpoint. That sets how
     # many groups of scenarios they are kept for, within these limits.
     cut_values: int = 500_000
     least_groups: int = 16
     most_groups: int = 128
     # Between evaluations, probability is moved only to so many of the costliest scenarios.
-    destinations: int = 64
+    destinations: int = 128
     # Prices and episodes are sought for a gain so many times smaller, as the tail counts for more.
     emphasis: float = 5.0
 

@@ -34,7 +34,9 @@ def audit_risk(inputs: Inputs, archive: Archive, costs: np.ndarray, ledger: Ledg
         most = least + weight * probability / (1 - level)
     cause = "a worst-case probability is outside what the measure allows"
     ledger.equal("risk", cause, "day", worst, np.clip(worst, least, most), RATIO)
-    ledger.equal("risk", "the worst-case probabilities do not add up to 1", "", worst.sum(), 1, RATIO)
+    ledger.equal(
+        "risk", "the worst-case probabilities do not add up to 1", "", worst.sum(), 1, RATIO
+    )
     cause = "the worst-case probabilities do not give the risk measure"
     ledger.equal("risk", cause, "", worst @ costs, measure, MONEY)
     return measure

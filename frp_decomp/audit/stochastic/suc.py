@@ -62,7 +62,10 @@ def audit_suc(inputs: Inputs, ledger: Ledger) -> StochasticPass:
     )
     check_commitment(case, days.commitment, ledger)
     costs = audit_dispatch(case, days, ledger).cost
-    expected, measure = float(sample.probability @ costs), audit_risk(inputs, archive, costs, ledger)
+    expected, measure = (
+        float(sample.probability @ costs),
+        audit_risk(inputs, archive, costs, ledger),
+    )
     served = _audit_net_load(archive, case, days, ledger)
     suc = StochasticPass(
         algorithm=archive.text("algorithm"),

@@ -99,7 +99,7 @@ class RiskModel(CostModel):
         return float(first_stage + self._totals(parts, self._evaluated).max())
 
     def vacate(self, idle: list[int], point: Floats) -> list[int]:
-        """Free some of the `idle` seats if few are left: those that say least at `point`."""
+        """Free some of the `idle` seats if many are taken: those that say least at `point`."""
         surplus = len(self.seats) - RISK.kept_seats
         if surplus <= 0:
             return []
