@@ -40,6 +40,15 @@ class Judge:
             self.savings.append((first.cost - found, first.cost - _bound(mip, allowed)))
         return best
 
+    def verdict(self, days: int) -> str:
+        found, most = np.reshape(self.savings, (-1, 2)).T
+        lost = np.maximum(most - found, 0)
+        return (
+            f"  {len(lost)} windows searched, {(lost > 0.02).sum()} above the MIP's bound: by "
+            f"${lost.max(initial=0):,.0f} at most, and ${lost.sum() / days:,.0f} a day of the "
+            f"${most.sum() / days:,.0f} that they could save"
+        )
+
 
 def _bound(lp: StartsLP, allowed: Bools) -> float:
     """$, that no commitment undercuts. Lines that the `lp` has not yet needed can only raise it."""
@@ -75,11 +84,12 @@ def main() -> None:
         for unit in run.case.system.units
     )
     case = replace(run.case, system=replace(run.case.system, units=units))
+    simulate = frp.simulate_real_time  # loads the models before a clock runs
     for method, market in run.day_ahead.items():
         for quick_start in (False, True):
             settings = run.settings.model_copy(update={"quick_start": quick_start})
             began = time.process_time()
-            days = frp.simulate_real_time(case, market, sample, settings)
+            days = simulate(case, market, sample, settings)
             seconds, paid = time.process_time() - began, frp.settle(case, market, days)
             print(
                 f"{method}, {'with' if quick_start else 'without'}: {seconds:.2f} CPU s, "
@@ -87,14 +97,8 @@ def main() -> None:
             )
         if options.optimum:
             with mock.patch("frp_decomp.markets.quick_start.best_courses", judge := Judge()):
-                frp.simulate_real_time(case, market, sample, settings)
-            found, most = np.reshape(judge.savings, (-1, 2)).T
-            lost = most - found
-            print(
-                f"  {len(lost)} of {len(sample) * case.hours} windows searched, "
-                f"{(lost > 0.02).sum()} above the MIP's bound: by ${lost.max(initial=0):,.0f} at most "
-                f"and ${lost.sum() / len(sample):,.0f} a day, of ${most.sum() / len(sample):,.0f} to save"
-            )
+                simulate(case, market, sample, settings)
+            print(judge.verdict(len(sample)))
 
 
 if __name__ == "__main__":

@@ -287,7 +287,7 @@ class DispatchLP:
 
         grids = np.meshgrid(intervals, [1.0, -1.0], np.arange(self._grid.buses), indexing="ij")
         interval, sign, bus = (values.ravel() for values in grids)
-        columns = self._add_injections(self._penalty[interval], bus, interval, sign)
+        columns = self._add_injections(self._penalty[interval], bus, interval, sign.astype(float))
         self._slack_columns = np.append(self._slack_columns, columns)
         self._shed_columns = np.append(self._shed_columns, columns[sign > 0])
         return True

@@ -43,7 +43,7 @@ class Menu:
         return extra[self.unit] <= self._most_before + _ROUNDING
 
     def nearest(self, is_on: Bools, allowed: Bools) -> Ints:
-        """[quick unit]: its cheapest `allowed` course that keeps longest to `is_on` [unit, hour]."""
+        """[quick unit]: the cheapest `allowed` course that is nearest to `is_on` [unit, hour]."""
         departs = self.is_on[:, 1:-1] != is_on[self.unit]
         return np.lexsort((*departs.T[::-1], ~allowed, self.owner))[self.first]
 

@@ -1,5 +1,6 @@
 """A window's LP in which quick units may take any mix of their courses."""
 
+import highspy
 import numpy as np
 
 from frp_decomp._arrays import Bools, Floats, Ints
@@ -7,6 +8,8 @@ from frp_decomp.dispatch.clearing import WindowLP
 from frp_decomp.dispatch.menu import Menu
 from frp_decomp.dispatch.solution import Dispatch
 from frp_decomp.dispatch.sparse import Terms, add_columns, add_rows, compressed
+
+_Cells = tuple[Ints, Ints, Ints, Floats]  # (released unit, interval, column, entry)
 
 
 class StartsLP(WindowLP):
@@ -16,21 +19,22 @@ class StartsLP(WindowLP):
     cost curve, which add up to its share of being on. With whole shares it is as in a `WindowLP`.
     """
 
+    # Only a `relaxation` has these.
+    _menu: Menu
+    _course_cost: Floats  # [course], $
+    _extra_before: Floats  # [unit], MW
+    _share: Ints  # [course], its column once it is released
+    _points: Ints | None = None  # [(column, flattened unit and interval), point]
+    _loaded_size = 0, 0  # (network rows, columns)
+
     def relaxation(self, menu: Menu, cost: Floats, extra: Floats) -> "StartsLP":
         """A copy for a search, from each unit's `extra` output before. `cost` is [course], $."""
         lp = self.copy()
         lp._menu, lp._course_cost, lp._extra_before = menu, cost, extra
         lp._minimum = self._minimum.copy()
-        lp._share = np.full(len(cost), -1)  # [course], its column once it is released
-        lp._points = np.zeros((2, 0), dtype=np.int64)  # (column, flattened (unit, interval))
+        lp._share = np.full(len(cost), -1)
+        lp._points = np.zeros((2, 0), dtype=np.int64)
         return lp
-
-    _menu: Menu
-    _course_cost: Floats
-    _extra_before: Floats
-    _share: Ints
-    _points: Ints | None = None
-    _loaded_size = 0, 0  # (network rows, columns)
 
     def relax(self, allowed: Bools) -> tuple[Dispatch, Floats]:
         """(the dispatch, each released course's share) with the courses that are `allowed`."""
@@ -80,14 +84,16 @@ class StartsLP(WindowLP):
         assert self._points is not None
         self._points = np.hstack([self._points, [weight, cell]])
 
-        rows = _Rows(self, may_run.shape, owner, share)
-        rows.add(may_run, menu.runs[courses], (unit, interval, weight, 1.0), equal=True)
+        rows = _Rows(owner, share)
+        rows.add(
+            may_run, menu.runs[courses], (unit, interval, weight, np.ones(len(unit))), equal=True
+        )
         self._limit(courses, units, may_run, rows, (unit, interval, weight, extra[point]))
 
     def _limit(
-        self, courses: Ints, units: Ints, may_run: Bools, rows: "_Rows", extra: "_Cells"
+        self, courses: Ints, units: Ints, may_run: Bools, rows: "_Rows", extra: _Cells
     ) -> None:
-        """Add the released `units`' reserves, ceilings and ramps."""
+        """Add the released `units`' reserves and limits, on their `extra` output."""
         menu, fleet, reserves = self._menu, self._grid.fleet, self._grid.reserves
         ceiling, headroom, runs = menu.ceiling[courses], menu.headroom[courses], menu.runs[courses]
         limit, amount = reserves.limit[:, units, None], reserves.amount[:, None, self._hour]
@@ -102,7 +108,7 @@ class StartsLP(WindowLP):
 
         def held(counted: Bools, weight: float = 1.0) -> _Cells:
             own = counted[reserve]
-            return holder[own], when[own], columns[own], weight
+            return holder[own], when[own], columns[own], np.full(own.sum(), weight)
 
         is_up, span = reserves.direction == 0, fleet.span[units[:, None], self._hour]
         holds_up, (unit, interval, weight, power) = holds[is_up].any(axis=0), extra
@@ -114,6 +120,7 @@ class StartsLP(WindowLP):
         for k, own in enumerate(limit):
             rows.add(holds[k] & (own < span), own[rows.owner] * runs, held(reserves.within[k]))
 
+        # A course that does not stay on into an interval gets a step that cannot bind.
         stays = runs & np.column_stack([menu.is_on[courses, 0], runs[:, :-1]])
         before = np.zeros(ceiling.shape)  # the extra output before the window, which is known
         before[:, 0] = self._extra_before[menu.unit[courses]]
@@ -128,7 +135,7 @@ class StartsLP(WindowLP):
         fall = np.where(stays, fall, np.column_stack([np.zeros(len(courses)), ceiling[:, :-1]]))
         terms = less, (*earlier, power[inner]), held(~is_up, 1 / self._per_hour)
         rows.add(rows.any(stays) & (down < widest), fall, *terms)
-        rows.send()
+        rows.send(self._highs)
 
     def _withdraw(self, units: Ints) -> None:
         """Take out those `units` as they were committed: their output, reserves and own rows."""
@@ -147,14 +154,11 @@ class StartsLP(WindowLP):
             self._highs.changeRowsBounds(len(rows), rows, -free, free)
 
 
-_Cells = tuple[Ints, Ints, Ints, Floats | float]  # (unit, interval, column, entry)
-
-
 class _Rows:
     """Rows by (released unit, interval), whose right-hand sides depend on the unit's course."""
 
-    def __init__(self, lp: StartsLP, shape: tuple[int, ...], owner: Ints, share: Ints) -> None:
-        self._highs, self._shape, self.owner, self._share = lp._highs, shape, owner, share
+    def __init__(self, owner: Ints, share: Ints) -> None:
+        self.owner, self._share = owner, share  # [course]: its released unit, and its column
         self._first = np.flatnonzero(np.diff(owner, prepend=-1))
         self._lower: list[float] = []
         self._terms: list[Terms] = []
@@ -167,17 +171,15 @@ class _Rows:
         """Σ terms ≤ Σ share · `most` [course, interval], `where` [unit, interval]."""
         if not where.any():
             return
-        row = np.where(where, len(self._lower) + where.cumsum().reshape(self._shape) - 1, -1)
+        row = np.where(where, len(self._lower) + where.cumsum().reshape(where.shape) - 1, -1)
         self._lower += [0.0 if equal else -np.inf] * int(where.sum())
         course, interval = np.nonzero(most)
         of_shares = self.owner[course], interval, self._share[course], -1.0 * most[course, interval]
         for unit, interval, column, entry in (of_shares, *terms):
             kept = where[unit, interval]
-            entries = entry[kept] if isinstance(entry, np.ndarray) else np.full(kept.sum(), entry)
-            self._terms.append((row[unit, interval][kept], column[kept], entries))
+            self._terms.append((row[unit, interval][kept], column[kept], entry[kept]))
 
-    def send(self) -> None:
+    def send(self, highs: highspy.Highs) -> None:
         if self._terms:
             row, column, entry = (np.hstack(part) for part in zip(*self._terms, strict=True))
-            upper = np.zeros(len(self._lower))
-            add_rows(self._highs, np.array(self._lower), upper, (row, column, entry))
+            add_rows(highs, np.array(self._lower), np.zeros(len(self._lower)), (row, column, entry))

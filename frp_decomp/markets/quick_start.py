@@ -68,11 +68,9 @@ class Starts:
         if status not in self._menus:
             menu = Menu(self._grid, self._window, self._quick.courses(self._hours, status))
             at = menu.unit, slice(self._window.start, self._window.stop)
-            differs = (
-                menu.is_on[:, :-1]
-                != self._was_on[menu.unit, self._hours.start :][:, : len(self._hours) + 1]
-            )
-            differs[:, 0] &= menu.is_on[:, 1]
+            ahead = self._was_on[menu.unit, self._hours.start : self._hours.stop + 1]
+            differs = menu.is_on[:, :-1] != ahead
+            differs[:, 0] &= menu.is_on[:, 1]  # the hour before matters only to a unit that runs
             same = (menu.ceiling == self._ceiling[at]) & (menu.headroom == self._headroom[at])
             self._menus[status] = menu, same.all(axis=1) & ~differs.any(axis=1)
         return self._menus[status]

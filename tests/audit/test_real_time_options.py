@@ -114,4 +114,6 @@ def test_sound_runs_with_every_element_pass(seed, tmp_path, no_report):
     assert (report := frp.audit_run(tmp_path)).passed, str(report)
     made, stored = result.real_time["damc-wo"], frp.load_run(tmp_path).real_time["damc-wo"]
     np.testing.assert_equal(asdict(stored), asdict(made))
-    assert (made.commitment > result.day_ahead["damc-wo"].commitment).any() or seed not in WITH_STARTS
+    assert (
+        made.commitment > result.day_ahead["damc-wo"].commitment
+    ).any() or seed not in WITH_STARTS

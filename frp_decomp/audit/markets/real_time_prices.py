@@ -9,7 +9,6 @@ from frp_decomp.audit.markets.next_megawatt import check_next_megawatt, has_no_r
 from frp_decomp.audit.markets.prices import check_bus_prices, check_dc_prices, check_unit_prices
 from frp_decomp.audit.markets.pricing_run import read_price_rule
 from frp_decomp.audit.markets.storage import check_real_time_storage_prices
-from frp_decomp.audit.reading.case import Case
 from frp_decomp.audit.reading.files import Archive
 from frp_decomp.audit.reading.inputs import Inputs
 from frp_decomp.audit.schedules.commitment import following
