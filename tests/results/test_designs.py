@@ -20,10 +20,6 @@ from tests.networks.worked import told
 from tests.results.networks import METHOD, study, triangle
 from tests.systems import case_dict, line, renewable, unit
 
-RESULT_CHECKS = {
-    *("table", "summary", "statistics", "demand_payment", "congestion_rent"),
-    *("lost_opportunity_cost", "frp_undeliverable"),
-}
 METHODS = {
     "flat": {"requirement": "given"},
     "curve": {"requirement": "given", "curve": [[0.5, 100], [0.5, 5]]},
@@ -60,7 +56,7 @@ def sound(tmp_path_factory):
         patch.setattr("frp_decomp.workflow.job.Job.report", lambda *_: None)
         frp.run_study(case, settings, realizations=days, out=folder)
     report = frp.audit_run(folder)
-    assert not RESULT_CHECKS & report.failed.keys(), str(report)
+    assert report.passed, str(report)
     return folder
 
 
