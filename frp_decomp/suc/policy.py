@@ -138,8 +138,10 @@ class RiskPolicy:
     cut_values: int = 500_000
     least_groups: int = 16
     most_groups: int = 128
-    # Between evaluations, probability is moved only to so many of the costliest scenarios.
-    destinations: int = 128
+    # Between evaluations, probability is moved only to the costliest scenarios: as many as make so
+    # many pairs with all the others, and at least `destinations`.
+    pairs: int = 30_000
+    destinations: int = 32
     # Prices and episodes are sought for a gain so many times smaller, as the tail counts for more.
     emphasis: float = 5.0
 

@@ -47,7 +47,7 @@ def retune(monkeypatch, **changes):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_worst_weighting_and_the_audits_dual_meet_an_lp(monkeypatch, seed):
-    retune(monkeypatch, destinations=3)
+    retune(monkeypatch, pairs=0, destinations=3)
     monkeypatch.setattr(transport, "_BLOCK_VALUES", 40)
     rng, probability = np.random.default_rng(seed), chances(seed, 12)
     # Few values and intervals make ties in cost, and scenarios that are no distance apart.

@@ -35,7 +35,8 @@ class WassersteinBall:
     def __init__(self, probability: Floats, system_net_load: Floats, radius: float) -> None:
         self.probability, self.radius = probability, radius
         self._points = system_net_load / np.sqrt(system_net_load.shape[1])
-        self._from = functools.lru_cache(4 * RISK.destinations)(self.distances_from)
+        self._destinations = max(RISK.pairs // len(probability), RISK.destinations)
+        self._from = functools.lru_cache(4 * self._destinations)(self.distances_from)
 
     def distances_from(self, scenario: int) -> Floats:
         """[scenario], MW."""
@@ -49,7 +50,7 @@ class WassersteinBall:
 
     def bad(self, costs: Floats) -> Floats:
         """As `worst`, but quickly: probability moves only to the costliest scenarios."""
-        order = np.argsort(-costs, kind="stable")[: RISK.destinations]
+        order = np.argsort(-costs, kind="stable")[: self._destinations]
         distances = np.array([self._from(scenario) for scenario in order.tolist()]).T
         return self._moved(costs, order, lambda sources: distances[sources])
 
