@@ -45,7 +45,7 @@ _ELEMENT_TOTALS = {
     "price_sensitive_value": ("its", "value $", "{:,.0f}"),
     "price_sensitive_payment": ("it", "pays $", "{:,.0f}"),
 }
-# A third, likewise.
+# A third, likewise. It is indented, so that in a plain run one line starts with a method's name.
 _DESIGN_TOTALS = {
     "total_demand_payment": ("load's", "payment $", "{:,.0f}"),
     "total_congestion_rent": ("congestion", "rent $", "{:,.0f}"),
@@ -156,9 +156,9 @@ def results(summary: dict[str, Any], folder: Path | None, report: Path | None = 
         first = next(iter(methods.values()))
         _totals(methods, {key: column for key, column in _TOTALS.items() if key in first})
         headings = []
-        for optional in (_ELEMENT_TOTALS, _DESIGN_TOTALS):
+        for optional, indent in ((_ELEMENT_TOTALS, ""), (_DESIGN_TOTALS, "  ")):
             if used := {key: c for key, c in optional.items() if _is_shown(methods, key)}:
-                _totals(methods, used)
+                _totals(methods, used, indent)
                 headings += [above for above, _, _ in used.values()]
         if "total_cost" in first:
             days = summary["settings"]["realizations"]
@@ -177,13 +177,15 @@ def _is_shown(methods: dict[str, Any], key: str) -> bool:
     return any(abs(own.get(key) or 0) > least for own in methods.values())
 
 
-def _totals(methods: dict[str, Any], columns: dict[str, tuple[str, str, str]]) -> None:
+def _totals(
+    methods: dict[str, Any], columns: dict[str, tuple[str, str, str]], indent: str = ""
+) -> None:
     above, below, _ = zip(*columns.values(), strict=True)
     rows = [["", *above], ["method", *below]]
     for method, totals in methods.items():
         rows.append([method, *(_number(form, totals[key]) for key, (*_, form) in columns.items())])
     print()
-    _table(rows)
+    _table([[indent + first, *rest] for first, *rest in rows])
 
 
 def _statistics(statistics: dict[str, Any], span: str) -> None:
