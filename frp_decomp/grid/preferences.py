@@ -16,6 +16,7 @@ from frp_decomp.grid.overloads import elements_of
 _HELD, _RENEWABLE, _THERMAL, _LOAD, _STORAGE, _SHORTFALL, _SLACK = 0.1, 1, 2, -3, 4, 8, 16
 _SCALE = 1e3  # lifts the differences between names far above the solver's tolerance
 _SPREAD = 0.01  # of the weights within a kind
+_UNPAID = 1e-4  # of a bus's weight, where no unit gets its price
 _DECAY = 0.7  # over all periods
 
 
@@ -60,6 +61,16 @@ class Preferences:
         """The weights of what deployments leave out: [(unmoved, overload), direction, period]."""
         unmoved = self._of(_SHORTFALL, ("up unmoved", "down unmoved"))
         return np.array([unmoved, self._of(_SLACK, ("up overload", "down overload"))])
+
+    def frp_prices(self) -> Floats:
+        """The weights by which FRP prices are kept near 0: [direction, bus, period]."""
+        system = self._system
+        names = (
+            f"{direction} FRP at {bus}" for direction in ("up", "down") for bus in system.buses
+        )
+        weights = self._of(_SHORTFALL, names).reshape(2, len(system.buses), -1)
+        is_paid = np.isin(system.buses, [unit.bus for unit in (*system.units, *system.storage)])
+        return weights * np.where(is_paid, 1, _UNPAID)[:, None]
 
     def _of(self, kind: float, names: Iterable[str]) -> Floats:
         digests = (hashlib.sha256(name.encode(errors="replace")).digest() for name in names)

@@ -172,8 +172,8 @@ class _Market:
         run, prices = pricing.prices(self.own_rows, settings)
         matrix.load(outcome.values)
         found = quantities(self.scenario, self.products, is_on)
-        if prices.deployment_for_frp is not None:
-            found["_frp_terms"]["deployment_price"] = prices.deployment_for_frp
+        if prices.products.deployment is not None:
+            found["_frp_terms"]["deployment_price"] = prices.products.deployment
         kind = DayAheadResult
         if settings.pricing != "lmp" or settings.price_cap is not None:
             matrix.load(run.values)
@@ -185,12 +185,12 @@ class _Market:
             gap=max(relative_gap(bound, outcome.objective), 0.0),
             commitment=is_on,
             lmp=prices.lmp,
-            frp_price=prices.frp,
-            reserve_price=prices.reserve,
-            zone_frp_price=prices.zone_frp,
+            frp_price=prices.products.frp,
+            reserve_price=prices.products.reserve,
+            zone_frp_price=prices.products.zone_frp,
             _line_price=prices.line,
             _network_rows=self.grid.network.rows,
-            _bus_frp_price=prices.bus_frp,
+            _bus_frp_price=prices.products.bus_frp,
             _deployment_price=prices.deployment,
             **found,
         )

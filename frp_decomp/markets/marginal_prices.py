@@ -1,6 +1,5 @@
 """The prices of a day-ahead market's pricing run, from the margins of its solved LP."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -10,10 +9,11 @@ from frp_decomp.formulation.dispatch_block import DispatchBlock
 from frp_decomp.formulation.frp.deployments import Deployments
 from frp_decomp.formulation.frp.products import RampingProducts
 from frp_decomp.formulation.matrix import Matrix
+from frp_decomp.grid.preferences import Preferences
 from frp_decomp.ties.margins import AT_BOUND, Margins
 from frp_decomp.ties.optimum import Optimum
 
-_NO_PRICE = 1e-9  # $/MWh; the solver's noise, which is worth no further solve
+_NO_PRICE = 1e-9  # $/MWh; the solver's noise
 
 
 class LocatedRows(Protocol):
@@ -26,18 +26,24 @@ class LocatedRows(Protocol):
         """(The rows that count such awards, what a MW of them counts in each [row, bus])."""
 
 
-class Prices(NamedTuple):
-    """A market's prices. All but `own` are [..., hour], $/MWh. Those of a location may be None."""
+class ProductPrices(NamedTuple):
+    """The prices of FRP and reserves: [..., hour], $/MWh. None where the market has no such place."""
 
-    lmp: Floats  # [bus]
-    line: Floats  # [network row]
     frp: Floats  # [direction]
     reserve: Floats  # [reserve]
+    bus_frp: Floats | None = None  # [direction, bus]
+    zone_frp: Floats | None = None  # [direction, zone]: `frp`, and that of the zone's own row
+    deployment: Floats | None = None  # [direction, network row], in the same dual solution
+
+
+class Prices(NamedTuple):
+    """A market's prices, in $/MWh."""
+
+    lmp: Floats  # [bus, hour]
+    line: Floats  # [network row, hour]: the largest duals among those that set an LMP
     own: Floats  # [row], of a user's constraints; all from one optimal dual solution
-    bus_frp: Floats | None  # [direction, bus]
-    zone_frp: Floats | None  # [direction, zone]: `frp`, and that of the zone's own requirement
-    deployment: Floats | None  # [direction, network row], as they set the LMPs
-    deployment_for_frp: Floats | None  # likewise, as they set the FRP prices
+    deployment: Floats | None  # [direction, network row, hour], as `line`
+    products: ProductPrices
 
 
 class MarginalPrices:
@@ -67,10 +73,9 @@ class MarginalPrices:
 
         `own_rows` are a user's constraints, as the model has them.
         """
-        grid, frp, load = self._grid, self._frp, np.maximum(self._balance.net_load, 0)
+        grid, load = self._grid, np.maximum(self._balance.net_load, 0)
         lmp, line = np.zeros((grid.buses, grid.hours)), np.zeros((grid.network.size, grid.hours))
-        for_lmps, for_frp = np.zeros((2, len(self._limit)))  # the rows' largest duals
-        frp_price, bus_frp, zone_frp = np.zeros((2, grid.hours)), None, None
+        for_lmps = np.zeros(len(self._limit))  # the rows' largest duals
         # A shed that is at both its bounds cannot follow a load that falls.
         growth = load if step > 0 else -load * (load > 2 * AT_BOUND)
         rows, shifts = [], []
@@ -88,17 +93,17 @@ class MarginalPrices:
             # With that change of demand, these prices pay for what a unit gives up at its LMP.
             shed = self._matrix.columns(list(self._balance.block.shed.values()))
             with margins.beyond(np.hstack(rows), np.hstack(shifts), shed, growth.ravel()) as beyond:
-                if frp and self._located:
-                    frp_price, bus_frp = self._award_prices(beyond, self._located, for_frp)
-                elif frp:
-                    frp_price = self._savings(beyond, frp.rows)
-                if frp and frp.zones:
-                    _, in_zones = self._award_prices(beyond, [frp.zones], for_frp.copy())
-                    zone_frp = in_zones[:, frp.zones.members.argmax(axis=1)]
-                reserve = self._savings(beyond, self._scenario.reserves.requirements)
-        reserve = reserve * (grid.reserves.amount > 0)
-        deployed = self._of_deployments(for_lmps), self._of_deployments(for_frp)
-        return Prices(lmp, line, frp_price, reserve, own_duals, bus_frp, zone_frp, *deployed)
+                found = self._together(beyond) if self._located else self._one_by_one(beyond)
+        reserve = found.reserve * (grid.reserves.amount > 0)
+        return Prices(
+            lmp, line, own_duals, self._of_deployments(for_lmps), found._replace(reserve=reserve)
+        )
+
+    def _one_by_one(self, margins: Margins) -> ProductPrices:
+        frp = (
+            self._savings(margins, self._frp.rows) if self._frp else np.zeros((2, self._grid.hours))
+        )
+        return ProductPrices(frp, self._savings(margins, self._scenario.reserves.requirements))
 
     def _savings(self, margins: Margins, requirements: list[Any]) -> Floats:
         """[product, hour]: what one MW less of each requirement saves."""
@@ -108,29 +113,47 @@ class MarginalPrices:
         ]
         return 0 - np.reshape(costs, (-1, self._grid.hours))
 
-    def _award_prices(
-        self, margins: Margins, located: Sequence[LocatedRows], largest: Floats
-    ) -> tuple[Floats, Floats]:
-        """(The system's FRP price, each bus's [direction, bus, hour]): the duals nearest to 0.
+    def _together(self, margins: Margins) -> ProductPrices:
+        """From the one dual solution in which they are nearest to 0.
 
-        That is what a free MW of award saves or, if it is a burden, what one MW less would.
-        The `largest` [row of the LP] take the duals that set these prices.
+        A limit often binds in both deployments alike, and either may then have its price. Taken
+        one by one, both prices would be 0, and nothing would pay the unit that the limit holds.
         """
         assert self._frp is not None
-        buses, hours = self._grid.buses, self._grid.hours
-        price = np.zeros((2, 1 + buses, hours))
-        for (d, h), requirement in zip(np.ndindex(2, hours), self._frp.rows, strict=True):
-            sets = [([requirement], np.ones((1, buses)))]
-            at, factors = self._joined(sets + [each.award_rows(d, h) for each in located])
-            factors = np.column_stack([np.arange(len(at)) == 0, factors])
-            for sign in (1, -1):
-                unpriced = np.flatnonzero(price[d, :, h] == 0)
-                if len(unpriced):
-                    shifts = -sign * factors[:, unpriced]
-                    costs, duals = margins.costs(at, shifts, -_NO_PRICE, self._limit[at])
-                    price[d, unpriced, h] = np.where(costs < -_NO_PRICE, -sign * costs, 0)
-                    largest[at] = np.where(abs(duals) > abs(largest[at]), duals, largest[at])
-        return price[:, 0].copy(), price[:, 1:].copy()
+        grid, frp, preferences = self._grid, self._frp, Preferences(self._grid, self._grid.hours)
+        of_system = self._matrix.rows(frp.rows)
+        of_reserves = self._matrix.rows(self._scenario.reserves.requirements)
+        at_buses = self._award_rows(self._located)
+        alone = [(row, np.ones((1, 1))) for row in np.append(of_system, of_reserves)[:, None]]
+        weights = (
+            preferences.frp_prices().swapaxes(1, 2),
+            preferences.frp_shortfall,
+            preferences.reserve_shortfall,
+        )
+        duals = margins.nearest_zero(at_buses + alone, np.hstack([own.ravel() for own in weights]))
+
+        def by_bus(sums: list[tuple[Ints, Floats]]) -> Floats:
+            prices = np.array([duals[rows] @ factors for rows, factors in sums])
+            return _denoised(prices.reshape(2, grid.hours, -1).swapaxes(1, 2).copy())
+
+        zone_frp = None
+        if frp.zones:
+            zone_frp = by_bus(self._award_rows([frp.zones]))[:, frp.zones.members.argmax(axis=1)]
+        _, limit = np.unique(self._limit, return_inverse=True)
+        system, reserve = (
+            _denoised(duals[at].clip(0).reshape(-1, grid.hours)) for at in (of_system, of_reserves)
+        )
+        deployment = self._of_deployments(np.bincount(limit, duals)[limit])
+        return ProductPrices(system, reserve, by_bus(at_buses), zone_frp, deployment)
+
+    def _award_rows(self, located: list[LocatedRows]) -> list[tuple[Ints, Floats]]:
+        """By direction and hour, the rows that count a MW of award at each bus, as in `_joined`."""
+        assert self._frp is not None
+        cells, everywhere = np.ndindex(2, self._grid.hours), np.ones((1, self._grid.buses))
+        return [
+            self._joined([([row], everywhere), *(each.award_rows(*cell) for each in located)])
+            for cell, row in zip(cells, self._frp.rows, strict=True)
+        ]
 
     def _joined(self, sets: list[tuple[list[Any], Floats]]) -> tuple[Ints, Floats]:
         """(The rows of the LP, their factors [row, bus])."""
@@ -144,6 +167,10 @@ class MarginalPrices:
         price = np.zeros(self._deployments.monitored.shape)
         price[*self._deployed[:, 1:].T] = duals[self._deployed[:, 0]]
         return price
+
+
+def _denoised(prices: Floats) -> Floats:
+    return np.where(np.abs(prices) > _NO_PRICE, prices, 0.0)
 
 
 def _places(matrix: Matrix, deployments: Deployments) -> Ints:

@@ -5,6 +5,7 @@ change alone: a variable at a bound may only leave it, and all others are free. 
 scale, so it can take a whole MW, which no solver's tolerance hides.
 """
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -73,6 +74,25 @@ class Margins:
         variables = np.append(self._optimum.columns + rows, columns)
         self._solve(variables, np.append(shift, 0 * room), np.append(shift, room), must=True)
         return Margins(Optimum(self._highs))
+
+    def nearest_zero(self, sums: Sequence[tuple[Ints, Floats]], weights: Floats) -> Floats:
+        """[row]: the optimal duals whose `sums` have the least absolute values, by their `weights`.
+
+        Each of the `sums` is (rows, factors [row, sum]). A sum becomes a column that may move by
+        its weight either way, which is the dual of that choice.
+        """
+        highs, first = self._highs, self._optimum.columns
+        self._optimum.set_bounds(self._cone)
+        self._has_changed_bounds, self._at_bound = True, None
+        rows = np.concatenate([np.tile(own, factors.shape[1]) for own, factors in sums])
+        entries = np.concatenate([factors.T.ravel() for _, factors in sums])
+        lengths = np.concatenate([np.full(factors.shape[1], len(own)) for own, factors in sums])
+        matrix = len(rows), np.cumsum(lengths) - lengths, rows, entries
+        highs.addCols(len(weights), 0 * weights, -weights, weights, *matrix)
+        solve(highs)
+        duals = np.array(highs.getSolution().row_dual)
+        highs.deleteCols(len(weights), first + np.arange(len(weights)))
+        return duals
 
     def _solve(self, variables: Ints, lower: Floats, upper: Floats, *, must: bool = False) -> bool:
         """Whether the variables' bounds can move by that much."""

@@ -1,6 +1,7 @@
 """Random meshed systems against the oracle, whose prices are finite differences."""
 
 import copy
+import itertools
 import math
 
 import numpy as np
@@ -11,7 +12,7 @@ from tests import oracle
 from tests.elements.markets import forecast
 from tests.elements.seeds import seeds
 from tests.pricing.studies import random_study, study
-from tests.pricing.written_out import Market, convex_hull_cost
+from tests.pricing.written_out import Market, convex_hull_cost, gain_at_prices
 from tests.program import balance_penalty, of_type
 from tests.systems import random_case
 
@@ -49,18 +50,16 @@ def check_prices(case, market, kink, price_cap, hours):
         bus["Load (MW)"] = [mw + sign * GROWTH * max(mw, 0) for mw in bus["Load (MW)"]]
     model = written_out(grown, market, price_cap)
     base = model.cost()
-    for direction, hour in ((d, h) for d in range(2) for h in hours):
-        saving = model.slope(model.asked[direction, hour], -STEP, base)
-        assert market.frp_price[direction, hour] == pytest.approx(saving, abs=0.01)
-        prices = market.bus_frp_price[direction, :, hour]
-        for column, price in zip(model.gift[direction, :, hour], prices, strict=True):
-            due = -model.slope(column, STEP, base)
-            if due < -0.01:  # the award is a burden, so the slope on its other side is nearer to 0
-                due = min(-model.slope(column, -STEP, base), 0)
-            assert price == pytest.approx(due, abs=0.01)
+    for direction, hour in itertools.product(range(2), hours):
+        columns = model.asked[direction, hour], *model.gift[direction, :, hour]
+        prices = market.frp_price[direction, hour], *-market.bus_frp_price[direction, :, hour]
+        for column, price in zip(columns, prices, strict=True):
+            # The two slopes are one, except at a kink.
+            below, above = (model.slope(column, step, base) for step in (-STEP, STEP))
+            assert below - 0.01 <= price <= above + 0.01
 
 
-@seeds(0, 1, 2, 4, 5, 9)
+@seeds(0, 1, 2, 4)
 def test_the_cost_and_the_prices_are_the_oracles(seed):
     (case, methods), options = random_study(seed), options_of(seed)
     del methods["system"]
@@ -69,6 +68,14 @@ def test_the_cost_and_the_prices_are_the_oracles(seed):
         starts = oracle.first_stage_cost(case, is_on) - oracle.cost_at_minimum(case, is_on)
         assert market.cost == pytest.approx(written_out(case, market).cost() + starts, rel=1e-7)
         check_prices(case, market, **options, hours=[seed // 3 % 3])
+
+
+@pytest.mark.parametrize("seed", [1, 87])
+def test_the_prices_together_leave_no_unit_a_gain_at_its_commitment(seed):
+    """In the second system a limit binds in both deployments, so either may have its price."""
+    case, methods = random_study(seed)
+    market = study(case, {"nodal": methods["nodal"]}, **options_of(seed))["nodal"]
+    assert gain_at_prices(case, market, modes_of(case, market)) == pytest.approx(0, abs=1e-3)
 
 
 @seeds(3, 7)

@@ -100,7 +100,7 @@ def test_a_methods_floor_is_relaxed_and_a_units_fixed_status_is_not():
 
 def test_a_users_constraint_holds_in_the_pricing_run(tmp_path, no_report):
     # With at most 2% of large, which is 4 MW, peak gives the other 6 and sets the price.
-    def constraints(model, _):
+    def constraints(_, model):
         return model.commitment["large", 0] <= 0.02
 
     settings = frp.Settings(scenarios=2, realizations=1, pricing="achp")

@@ -169,6 +169,41 @@ def _capped(case, cap):
     }
 
 
+def gain_at_prices(case, market, modes):
+    """What thermal units and storage could gain at the `market`'s prices and its commitment, $."""
+    unlimited = {"Amount (MW)": 1e4, "Shortfall penalty ($/MW)": 0}
+    case = _capped(case, math.inf)
+    case["Reserves"] = {name: own | unlimited for name, own in case["Reserves"].items()}
+    with mock.patch.object(angles, "add_lines"):
+        required = 0 * market.frp_requirement - 1e4
+        program, day = markets.day_ahead(case, required, market.commitment, modes)
+    units = [*of_type(case, "Thermal"), *case.get("Storage units", {}).values()]
+    bus = [list(case["Buses"]).index(fields["Bus"]) for fields in units]
+    thermal, stored = np.split(market.lmp[bus], [len(market.output)])
+    award = np.reshape([program.column(lower=-math.inf) for _ in day.award.flat], day.award.shape)
+    for at, column in np.ndenumerate(award):
+        program.row([(column, 1), (day.award[at], -1)], upper=0)
+        program.row([(column, 1), (day.award[1 - at[0], *at[1:]], 1)], lower=0)
+    sold = [
+        (day.output, thermal, market.output),
+        (day.discharge, stored, market.storage_discharge),
+        (day.charge, -stored, market.storage_charge),
+        (day.held, market.reserve_price[:, None], market.reserve_award),
+        (
+            award,
+            market.bus_frp_price[:, bus],
+            np.hstack([market.frp_award, market.storage_frp_award]),
+        ),
+    ]
+    for columns, price, _ in sold:
+        for column, own in np.broadcast(columns, price):
+            program.columns[column][0] -= own
+    best = program.solve().fun
+    for columns, _, scheduled in sold:
+        program.fix(columns, scheduled, tolerance=1e-7)
+    return program.solve().fun - best
+
+
 def convex_hull_cost(case, load, within=None):
     """The least cost of `load` [bus, hour] from mixes of each unit's own schedules.
 

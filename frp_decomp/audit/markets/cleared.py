@@ -44,6 +44,10 @@ class Cleared:
     deployed: Deployed | None
 
     @property
+    def is_located(self) -> bool:
+        return bool(self.zones or self.deployed)
+
+    @property
     def binding_zone(self) -> np.ndarray:
         """[bus, hour]: 0, or one more than its zone where that has no FRP to spare."""
         if self.zones is None:

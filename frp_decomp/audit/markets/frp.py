@@ -101,9 +101,10 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
     now, of = day.commitment, case.of_units
     then = following(now)
     move, (least, most) = frp.award * np.array([1, -1])[:, None, None], move_limits(case, now)
-    # Before a derate, the up award also gives up what the unit's up reserve takes of the new range.
-    span, yielded = of("most") - of("least"), np.zeros(move.shape)
-    yielded[0] = held_by_direction(case, day)[0, 0] * (now & then & (following(span) < span))
+    # Before a derate, an award also gives up what a reserve takes of the new range or the ramp.
+    span, (yielded, unfallen) = of("most") - of("least"), np.zeros((2, *move.shape))
+    is_derated = now & then & (following(span) < span)
+    yielded[0], unfallen[1] = held_by_direction(case, day)[:, 0] * is_derated
     beyond = np.maximum(least - move - yielded, move - most)
     ledger.at_most("frp_ramp", "the award is beyond the unit's ramp", _BY_UNIT, beyond, 0, POWER)
     reached = day.output[0] + move
@@ -113,7 +114,7 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
     room_down = reached - of("least") * (now.astype(int) + then - 1)
     cause, room = (
         "the award is beyond the unit's capacity",
-        np.minimum(room_up, room_down + yielded),
+        np.minimum(room_up + unfallen, room_down + yielded),
     )
     ledger.at_least("frp_capacity", cause, _BY_UNIT, room, 0, POWER)
     ramp_left = np.where(then, most - move[0], np.inf)  # one that stops has no up ramp to sell

@@ -114,7 +114,10 @@ def _check_against_lmps(
         cheapest = np.where(areas, lmp[:, hour], np.inf).argmin(axis=1)[own]
         first = (areas & is_marginal[:, hour]).argmax(axis=1)[own]
         parts = duals[:, [hour]] * (factors - factors[:, cheapest])  # [limit, bus], $/MWh
-        most[:, hour] = lmp[cheapest, hour] + _largest_sum(parts, limits, hour)
+        # A limit that leaves the flow no range can have a dual of either sign.
+        either_way = (limits.upper - limits.lower)[:, [hour]] <= 2 * CLEARANCE
+        above = np.where(either_way, abs(parts), np.maximum(parts, 0)).sum(axis=0)
+        most[:, hour] = lmp[cheapest, hour] + above
         implied[:, hour] = lmp[first, hour] + (parts - parts[:, first]).sum(axis=0)
         # Each other marginal bus, each DC line with room and each overload is an equation in the
         # duals: those of an overloaded line add up to its penalty.
@@ -144,34 +147,16 @@ def _check_against_frp_prices(
     duals: np.ndarray,  # [direction, limit, hour], $/MWh
     ledger: Ledger,
 ) -> None:
-    """A positive price is the lowest dual, so those that set another bus's bound it from above.
-
-    With one island, the system's price is that of a bus which stands for the deployment's shares.
-    """
+    """The FRP prices are of one dual solution, whose `duals` give them exactly."""
     assert cleared.deployed is not None
-    price, factors, island = cleared.frp.bus_price, limits.per_mw, islands.argmax(axis=0)
-    least, most = np.full(price.shape, -np.inf), np.zeros(price.shape)
-    for direction, hour in np.ndindex(cleared.frp.price.shape):
-        at, own = (direction, slice(None), hour), (1, -1)[direction] * duals[direction][:, [hour]]
-        cheapest = np.where(islands, price[at], np.inf).argmin(axis=1)[island]
-        parts = own * (factors - factors[:, cheapest])
-        most[at] = price[at][cheapest] + _largest_sum(parts, limits, hour)
-        if len(islands) == 1:
-            parts = own * (factors - (factors @ cleared.deployed.share[at])[:, None])
-            system = cleared.frp.price[direction, hour]
-            most[at] = np.minimum(most[at], system + _largest_sum(parts, limits, hour))
-            least[at] = system - _largest_sum(-parts, limits, hour)
-    axes, within = "direction bus hour", _within(np.concatenate(duals))
-    cause = "the FRP price is {} than the deployment's shadow prices allow"
-    ledger.at_most("price_award", cause.format("higher"), axes, price, most.clip(0), within)
-    ledger.at_least("price_award", cause.format("lower"), axes, price, least, within)
-
-
-def _largest_sum(parts: np.ndarray, limits: Limits, hour: int) -> np.ndarray:
-    """[bus]: of `parts` [limit, bus], of which one dual solution may have any share."""
-    # A limit that leaves the flow no range can have a dual of either sign.
-    either_way = (limits.upper - limits.lower)[:, [hour]] <= 2 * CLEARANCE
-    return np.where(either_way, abs(parts), np.maximum(parts, 0)).sum(axis=0)
+    price, within = cleared.frp.bus_price, _within(np.concatenate(duals))
+    level = price - np.array([1, -1])[:, None, None] * (limits.per_mw.T @ duals)
+    first = islands.argmax(axis=1)[islands.argmax(axis=0)]  # [bus], of its island
+    cause = "the FRP price differs from the one that the deployment's shadow prices give"
+    ledger.equal("price_award", cause, "direction bus hour", level, level[:, first], within)
+    cause = "the FRP price differs from the mean of the buses', by the deployment's shares"
+    mean = (cleared.deployed.share * price).sum(axis=1)
+    ledger.equal("price_award", cause, "direction hour", cleared.frp.price, mean, within)
 
 
 def _within(duals: np.ndarray) -> Tolerance:

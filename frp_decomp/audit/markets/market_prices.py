@@ -73,20 +73,19 @@ def audit_prices(archive: Archive, run: PricingRun, rows: Rows | None, ledger: L
     ends = [in_zone[indices(case.dc_lines, end)] for end in ("source", "target")]
     check_dc_prices(case, day, lmp[None], network, ledger, where=~(ends[0] | ends[1]))
     check_load_prices(case, day, lmp[None], ledger)
-    check_market_storage_prices(case, day, lmp[None], frp, ledger)
+    check_market_storage_prices(case, day, lmp[None], frp, ledger, is_located=cleared.is_located)
     return Priced(run, lmp, reserve, room, movable)
 
 
 def _check_frp_prices(archive: Archive, run: PricingRun, ledger: Ledger) -> None:
     cleared, case, frp = run.cleared, run.cleared.case, run.cleared.frp
-    is_located = bool(cleared.zones or cleared.deployed)
     cause = "FRP has prices by bus where it is not zonal or nodal, or the reverse"
-    ledger.require("frp_price", cause, archive.has("bus_frp_price") == is_located)
+    ledger.require("frp_price", cause, archive.has("bus_frp_price") == cleared.is_located)
     if cleared.buys_frp:
         frp.demand.check_price("frp_price", frp.price, ledger)
     if cleared.zones:
         check_zone_prices(case, archive, cleared.zones, frp.price, frp.bus_price, ledger)
-    if not is_located:
+    if not cleared.is_located:
         return
     stays_on = cleared.day.commitment & following(cleared.day.commitment)
     rise = cleared.for_reserves - held_by_direction(case, cleared.day)[:, 0]

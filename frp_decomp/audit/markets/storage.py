@@ -28,26 +28,30 @@ def check_storage_awards(
     case: Case, day: Schedule, frp: Frp, ledger: Ledger, *, is_nodal: bool = False
 ) -> None:
     """Only a market that `is_nodal` has a use for awards that move a unit the other way."""
+    limits, axes = _award_limits(case, day), "direction storage hour"
+    for limit, name in zip(limits, ("rate", "level"), strict=True):
+        cause = f"the award is beyond what the next hour's {name} allows"
+        ledger.at_most("storage_frp", cause, axes, frp.storage_award, limit, POWER)
+    if is_nodal:
+        largest = limits.min(axis=0)
+        smallest = np.minimum(-largest[::-1], largest)
+        cause = "the award is further the other way than the next hour allows"
+        ledger.at_least("storage_frp", cause, axes, frp.storage_award, smallest, POWER)
+
+
+def _award_limits(case: Case, day: Schedule) -> np.ndarray:
+    """[(by rate, by level), direction, storage, hour], MW."""
 
     def then(field: str) -> np.ndarray:
         return following(stacked(case.storage, field))
 
     net, kept = (day.discharge - day.charge)[0], then("keep") * day.level[0]
-    least, most = then("min_level"), then("max_level")
-    reached = frp.storage_award + np.array([net, -net])
-    power = [then("max_discharge"), then("max_charge")]
+    power = [then("max_discharge") - net, then("max_charge") + net]
     energy = [
-        then("discharge_efficiency") * (kept - least),
-        (most - kept) / then("charge_efficiency"),
+        then("discharge_efficiency") * (kept - then("min_level")) - net,
+        (then("max_level") - kept) / then("charge_efficiency") + net,
     ]
-    for limit, name in ((power, "rate"), (energy, "level")):
-        cause = f"the award is beyond what the next hour's {name} allows"
-        ledger.at_most("storage_frp", cause, "direction storage hour", reached, limit, POWER)
-    if is_nodal and case.storage:
-        largest, axes = np.minimum(power, energy) - np.array([net, -net]), "direction storage hour"
-        smallest = np.minimum(-largest[::-1], largest)
-        cause = "the award is further the other way than the next hour allows"
-        ledger.at_least("storage_frp", cause, axes, frp.storage_award, smallest, POWER)
+    return np.array([power, energy])
 
 
 def largest_storage_awards(case: Case) -> np.ndarray:
@@ -57,13 +61,26 @@ def largest_storage_awards(case: Case) -> np.ndarray:
 
 
 def check_market_storage_prices(
-    case: Case, day: Schedule, lmp: np.ndarray, frp: Frp, ledger: Ledger
+    case: Case,
+    day: Schedule,
+    lmp: np.ndarray,
+    frp: Frp,
+    ledger: Ledger,
+    *,
+    is_located: bool = False,
 ) -> None:
-    """Hours with an FRP price are passed over: there a rate or a level also earns FRP."""
+    """Hours with an FRP price are passed over: there a rate or a level also earns FRP.
+
+    Where FRP `is_located`, so are all in which an award is at a limit: at a kink, the dual solution
+    that sets an LMP may price an award that the stored one does not.
+    """
     if not case.storage:
         return
     of = partial(stacked, case.storage)
     unpriced = abs(frp.bus_price[:, indices(case.storage, "bus")]).max(axis=0) <= 0
+    if is_located:
+        largest, award = _award_limits(case, day).min(axis=0), frp.storage_award
+        unpriced &= np.minimum(largest - award, award + largest[::-1]).min(axis=0) > CLEARANCE
     # In a pricing run a unit may share an hour between its modes, which limits both rates.
     shares = (np.minimum(day.charge, day.discharge) > POWER.absolute) & (of("simultaneous") == 0)
     room = {}
