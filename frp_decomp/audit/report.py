@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 _SHOWN = 50
 _PLACES = (
-    *("method", "day", "contingency", "reserve", "unit", "load", "bus", "line"),
+    *("method", "day", "contingency", "reserve", "unit", "load", "bus", "line", "zone"),
     *("direction", "hour", "interval"),
 )
 
@@ -31,6 +31,7 @@ class Violation:
     contingency: str | None = None
     reserve: str | None = None
     load: str | None = None  # a price-sensitive one
+    zone: str | None = None
 
     def __str__(self) -> str:
         known = [
