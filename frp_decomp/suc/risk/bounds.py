@@ -106,7 +106,7 @@ class Bounds:
     def summed_cut(self, way: int, weighting: Weighting, evaluations: Ints) -> Cut:
         """The cuts of all parts as one on the day, which needs no variables of its own."""
         terms = [t for h, e in enumerate(evaluations) for t in self._part(way, weighting, h, e)]
-        holding = weighting.weights @ self._knowledge.holding_cost
+        holding = float(weighting.weights @ self._knowledge.holding_cost)
         return _cut(self._knowledge.variables.day_cost, terms, holding)
 
     def day_cut(self, weighting: Weighting, evaluation: int) -> Cut:
@@ -117,7 +117,7 @@ class Bounds:
         terms = [self._of_rows(table.cuts[:, :, DAILY, own] @ taken, slice(None))]
         rest = table.rest(weighting.weights, evaluation, taken)
         terms += [term for hour in hours for term in self._of_hour(hour, rest)]
-        holding = rest @ self._knowledge.holding_cost
+        holding = float(rest @ self._knowledge.holding_cost)
         return _cut(self._knowledge.variables.day_cost, terms, holding)
 
     def hard_cut(self, number: int) -> Cut:

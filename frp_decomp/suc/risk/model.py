@@ -45,7 +45,7 @@ class RiskModel(CostModel):
         """Take in the cuts that have been learnt since the last call."""
         self._episodes, self._tables = self._episode_cuts(), self.knowledge.group_tables()
         self._seated = {n: self._weighting(seat.weights) for n, seat in self.seats.items()}
-        worst = self._tables[HOURS].worst if self._tables else []
+        worst = list(self._tables[HOURS].worst) if self._tables else []
         self._evaluated = [self._weighting(weights) for weights in worst]
 
     def fork(self) -> "RiskModel":

@@ -97,7 +97,7 @@ def _stops(costs: Floats, first: int, order: Ints, distances: Floats) -> _Stops:
         passed = (slope <= np.append(slope[1:], np.nan)) | (slope <= 0)
         if not passed.any():
             return stops
-        stops = _Stops(*(each[~passed] for each in stops))
+        stops = _Stops(stops.source[~passed], stops.place[~passed], stops.distance[~passed])
 
 
 def _slopes(costs: Floats, stops: _Stops) -> Floats:
