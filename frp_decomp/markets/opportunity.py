@@ -47,11 +47,11 @@ def scheduled_profit(grid: Grid, market: DayAheadResult) -> Floats:
 def best_profit(grid: Grid, conditions: Floats, market: DayAheadResult, reached: Floats) -> Floats:
     """[unit], $. Some schedule is known to give `reached` [unit], so a bound that low is enough."""
     system, frp_price = grid.system, market.bus_frp_price
-    has_frp = market._frp_terms is not None
+    terms = market._frp_terms or {}
 
     def prices_at(bus: int) -> OwnPrices:
-        frp = frp_price[:, bus] if has_frp else None
-        return OwnPrices(market.lmp[bus], frp, market.reserve_price)
+        frp = frp_price[:, bus] if terms else None
+        return OwnPrices(market.lmp[bus], frp, market.reserve_price, "firm" in terms)
 
     thermal, solved = _thermal_bound(grid, market), {}
     for g in np.flatnonzero(thermal > reached[: grid.fleet.size] + _ROUNDING).tolist():

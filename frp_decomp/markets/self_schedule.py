@@ -28,6 +28,7 @@ class OwnPrices(NamedTuple):
     lmp: Floats  # [hour]
     frp: Floats | None  # [direction, hour]; None in a market without FRP
     reserve: Floats  # [reserve, hour]
+    is_firm: bool  # whether its awards are, as in `AwardLimits`
 
 
 def best_of_thermal_unit(
@@ -112,7 +113,7 @@ def _model(grid: Grid, seller: int, prices: OwnPrices) -> pyo.ConcreteModel:
         loss.append(-lmp * (block.surplus[0, h] + mw))
     loss += [-float(prices.reserve[k, h]) * held for (k, _, h), held in block.reserve.items()]
     if prices.frp is not None:
-        largest = AwardLimits(scenario).largest
+        largest = AwardLimits(scenario, is_firm=prices.is_firm).largest
         loss += [
             -price * _best_award(largest, direction, seller, h, price)
             for direction, by_hour in enumerate(prices.frp.tolist())

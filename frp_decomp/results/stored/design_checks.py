@@ -7,6 +7,7 @@ import numpy as np
 
 from frp_decomp.case.penalties import outbids_load
 from frp_decomp.case.records import Case, PastErrors, System
+from frp_decomp.dispatch.courses import is_quick
 from frp_decomp.errors import InputError
 from frp_decomp.grid.topology import islands
 from frp_decomp.markets.regression import days_needed, hours_beyond_history
@@ -40,7 +41,7 @@ def design_warnings(case: Case, settings: Settings) -> Iterator[str]:
             yield f"[method.{name}] has no effect: {name} is not among the methods"
     yield from _of_risk(settings)
     yield from _of_penalties(case.system, settings)
-    if settings.quick_start and not _has_quick_unit(case.system):
+    if settings.quick_start and not any(map(is_quick, case.system.units)):
         yield (
             "--quick-start has no effect: no unit is marked as quick, or is unmarked and has "
             "minimum up and down times of at most 1 h"
@@ -101,15 +102,6 @@ def _of_penalties(system: System, settings: Settings) -> Iterator[str]:
     may_overload = system.soft_lines or system.interfaces or is_shifted
     if (settings.price_cap or 0) >= max(penalties) and not may_overload:
         yield f"--price-cap has no effect: the highest penalty is {max(penalties):g} $/MWh"
-
-
-def _has_quick_unit(system: System) -> bool:
-    return any(
-        max(unit.min_uptime, unit.min_downtime) <= 1
-        if unit.quick_start is None
-        else unit.quick_start
-        for unit in system.units
-    )
 
 
 def _is_one_node(system: System) -> bool:

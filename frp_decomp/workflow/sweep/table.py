@@ -14,6 +14,7 @@ from frp_decomp.workflow.sweep.plan import Axes, Point, flag, points, shown
 from frp_decomp.workflow.sweep.rows import Row
 
 _ESTIMATES = {"mean": "per_day", "low": "per_day_low", "high": "per_day_high"}
+_LATER_MEASURES = ("demand_payment_usd", "congestion_rent_usd")
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _rows(name: str, point: Point, summary: dict[str, Any]) -> list[Row]:
             "frp_shortfall_mwh": totals["frp_shortfall_mwh"],
             "suc_status": suc.get("status", ""),
             "suc_gap": suc.get("gap"),
-            "suc_expected_cost_usd": suc.get("upper_bound"),
+            "suc_expected_cost_usd": suc.get("expected_cost", suc.get("upper_bound")),
             "hours": HorizonWords.of_summary(summary).hours,
             "seconds": summary["seconds"]["total"],
             "warnings": len(summary["warnings"]),
@@ -92,7 +93,11 @@ def _rows(name: str, point: Point, summary: dict[str, Any]) -> list[Row]:
 
 
 def _columns(collected: Collected) -> tables.Table:
-    table = {column: [row.get(column) for row in collected.rows] for column in collected.rows[0]}
+    """Runs differ in their measures. The later releases' come last, so that no column moves."""
+    names = dict.fromkeys(column for row in collected.rows for column in row)
+    later = (*tables.ACCOUNT_TOTALS, *tables.DESIGN_TOTALS, *_LATER_MEASURES)
+    in_order = sorted(names, key=lambda name: name.partition("_per_day")[0] in later)
+    table = {column: [row.get(column) for row in collected.rows] for column in in_order}
     for name, values in collected.axes.items():
         if any(isinstance(value, str | bool) for value in values):
             table[name] = [shown(value) for value in table[name]]
