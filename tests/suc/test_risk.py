@@ -136,6 +136,11 @@ def test_no_caution_gives_the_bits_of_the_mean(options):
     )
 
 
+def test_a_ball_without_a_radius_is_refused():
+    with pytest.raises(frp.InputError, match="radius"):
+        solve_suc(case_dict([50], [unit()]), risk="wasserstein")
+
+
 @pytest.mark.parametrize(("options", "seats"), [(BALL, 1), (CVAR, 32)])
 def test_they_agree_with_every_element_and_go_on_from_a_checkpoint(monkeypatch, options, seats):
     retune(monkeypatch, seats=seats, kept_seats=0, least_groups=1, most_groups=seats)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from frp_decomp._arrays import Floats
-from frp_decomp.settings import Settings
+from frp_decomp.settings import OptionError, Settings
 from frp_decomp.suc.risk.transport import WassersteinBall
 
 
@@ -34,18 +34,12 @@ class TailMix:
 Measure = TailMix | WassersteinBall
 
 
-def is_cautious(settings: Settings) -> bool:
-    """Whether the pass minimises anything but the mean."""
-    if settings.risk == "cvar":
-        return settings.risk_weight > 0 and settings.risk_level > 0
-    return settings.risk == "wasserstein" and bool(settings.risk_radius)
-
-
 def measure_of(settings: Settings, probability: Floats, system_net_load: Floats) -> Measure | None:
-    """None for the mean. `system_net_load` is [scenario, interval], MW."""
-    if not is_cautious(settings):
-        return None
-    if settings.risk == "cvar":
+    """None where it is the mean. `system_net_load` is [scenario, interval], MW."""
+    if settings.risk == "cvar" and settings.risk_weight and settings.risk_level:
         return TailMix(probability, settings.risk_level, settings.risk_weight)
-    assert settings.risk_radius is not None
-    return WassersteinBall(probability, system_net_load, settings.risk_radius)
+    if settings.risk != "wasserstein":
+        return None
+    if (radius := settings.risk_radius) is None:  # a study refuses it sooner, but not `solve_suc`
+        raise OptionError("risk_radius", "must be given for wasserstein, in MW")
+    return WassersteinBall(probability, system_net_load, radius) if radius else None
