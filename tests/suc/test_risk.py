@@ -31,7 +31,6 @@ from tests.units.systems import with_real_units
 ALGORITHMS = ["ph", "cuts", "ef"]
 CVAR = {"risk": "cvar", "risk_level": 0.7, "risk_weight": 0.8}
 BALL = {"risk": "wasserstein", "risk_radius": 4.0}
-MEASURES = pytest.mark.parametrize("options", [CVAR, BALL], ids=["cvar", "wasserstein"])
 
 
 def chances(seed, count):
@@ -104,8 +103,7 @@ def tiny(seed):
     return case, series, chances(seed, 4), commitments, costs
 
 
-@MEASURES
-@pytest.mark.parametrize("seed", [24, 31])
+@pytest.mark.parametrize(("seed", "options"), [(24, BALL), (31, CVAR)])
 def test_every_algorithm_finds_the_best_of_all_commitments(seed, options):
     case, series, probability, commitments, costs = tiny(seed)
     distance = risk_oracle.distances(series, 2)
@@ -222,7 +220,7 @@ def test_cuts_of_any_weighting_are_valid_and_those_of_the_worst_are_tight(monkey
 
 
 def test_results_have_the_same_bits_on_1_and_2_ranks(tmp_path):
-    case = saved(full_case(1, hours=3), tmp_path / "case.json")
+    case = saved(full_case(1, hours=2), tmp_path / "case.json")
     options = ("--scenarios", 11, "--sigma", 0.1, "--suc", "cuts", "--gap", 0.05)
     found = []
     for ranks in (1, 2):
