@@ -30,7 +30,7 @@ METHODS = (
     *("damc-value", "value-zonal", "damc-nodal", "imbalance"),
 )
 WITH_QUICK_STARTS = ("suc", "damc-wo", "damc-nodal")
-RISKS = {
+RISKS: dict[str, dict[str, Any]] = {
     "mean": {},
     "cvar": {"risk": "cvar"},
     "wasserstein": {"risk": "wasserstein"},

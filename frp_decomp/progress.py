@@ -15,7 +15,7 @@ class Iteration:
     """One round of the stochastic pass.
 
     It has its `phase` ("ph", "cuts" or "ef"), its `number`, and the `seconds` since the pass began.
-    `lower_bound` and `upper_bound` are on the expected cost over the full sample, in $.
+    `lower_bound` and `upper_bound` are on the full sample's expected cost or risk measure, in $.
     """
 
     phase: str  # "ph", "cuts" or "ef"

@@ -60,8 +60,8 @@ def sound(tmp_path_factory):
 
 def test_a_regression_requires_the_forecast_move_and_the_fitted_error(sound):
     # From hour 1, load rises by 30 MW and wind by 30. The load's error is 6 ± 3 MW, the wind's
-    # ± 7, and a normal error exceeds 1.28 deviations on a tenth of the days.
-    spread = 1.2816 * np.hypot(3, 7)
+    # ± 7 in each quarter hour, and a half hour's exceeds 1.28 deviations on a tenth of the days.
+    spread = 1.2816 * np.hypot(3, 7) / np.sqrt(2)
     required = sound[1].day_ahead["fit"].frp_requirement[:, 0]
     assert required == pytest.approx([6 + spread, spread - 6], abs=1.5)
 

@@ -76,3 +76,8 @@ def test_a_design_is_its_choices():
 def test_settings_can_be_made_again_of_their_values(methods):
     settings = frp.Settings(methods=methods, method={"idle": {"requirement": "quantile"}})
     assert frp.Settings(**settings.model_dump(mode="json")).model_dump() == settings.model_dump()
+
+
+def test_replications_cannot_bound_a_risk_measure():
+    with pytest.raises(frp.InputError, match="replications: cannot be combined with --risk cvar"):
+        frp.run_study("ieee14", frp.Settings(risk="cvar", replications=2))
