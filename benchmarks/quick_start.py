@@ -53,6 +53,7 @@ class Judge:
 def _bound(lp: StartsLP, allowed: Bools) -> float:
     """$, that no commitment undercuts. Lines that the `lp` has not yet needed can only raise it."""
     columns, highs = lp._share[allowed], lp._highs
+    lp._add_slacks(np.ones(lp._intervals, dtype=bool))
     lp.relax(allowed)
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.01, "presolve": "on", "solver": "choose"}
     for option, value in (options | {"time_limit": highs.getRunTime() + _MIP_SECONDS}).items():
