@@ -109,23 +109,38 @@ def textbook(options: argparse.Namespace) -> Iterable[tuple[str, Rows]]:
 
 
 def quick_starts(options: argparse.Namespace) -> Iterable[tuple[str, Rows]]:
-    without, started = [rts_day(options, date) for date in options.dates], []
-    for day in without:
-        settings = frp.Settings(**RTS, quick_start=True)
-        realizations, costs = frp.make_realizations(day.case, settings), {}
-        for method in WITH_QUICK_STARTS:
-            market = day.day_ahead[method]
-            real_time = frp.simulate_real_time(day.case, market, realizations, settings)
-            costs[method] = frp.settle(day.case, market, real_time).system_cost
-        started.append(costs)
-    fixed, rows = [{m: cost_of(d, m) for m in WITH_QUICK_STARTS} for d in without], []
-    for label, days in (("without quick starts", fixed), ("with quick starts", started)):
-        for dearer, cheaper in (("damc-wo", "damc-nodal"), ("damc-nodal", "suc")):
-            by_day = [
-                above(d[dearer], d[cheaper], f["suc"]) for d, f in zip(days, fixed, strict=True)
-            ]
-            rows.append(with_mean(f"{dearer} above {cheaper}, {label}", by_day))
-    yield "Cost, % of suc's without quick starts", [["", *options.dates, "Mean"], *rows]
+    days = [rts_day(options, date) for date in options.dates]
+    fixed = [{method: cost_of(day, method) for method in WITH_QUICK_STARTS} for day in days]
+    fleets = {
+        "none": fixed,
+        "12 turbines": [started(day, day.case) for day in days],
+        "all 39": [started(day, with_quick_turbines(day.case)) for day in days],
+    }
+    for dearer, cheaper in (("damc-wo", "damc-nodal"), ("damc-nodal", "suc")):
+        rows = []
+        for label, costs in fleets.items():
+            pairs = zip(costs, fixed, strict=True)
+            rows.append(
+                with_mean(label, [above(c[dearer], c[cheaper], f["suc"]) for c, f in pairs])
+            )
+        title = f"Cost of {dearer} above {cheaper}, % of suc's without quick starts"
+        yield title, [["Quick units", *options.dates, "Mean"], *rows]
+
+
+def with_quick_turbines(case: frp.Case) -> frp.Case:
+    for name in filter(lambda name: "_CT_" in name, case.unit_names):
+        case = case.change_unit(name, quick_start=True)
+    return case
+
+
+def started(day: frp.StudyResult, case: frp.Case) -> dict[str, np.ndarray]:
+    """By method, the cost of the `day`'s realizations if the `case`'s quick units may start."""
+    settings = frp.Settings(**RTS | {"price_cap": None}, quick_start=True)
+    realizations, costs = frp.make_realizations(case, settings), {}
+    for method in WITH_QUICK_STARTS:
+        real_time = frp.simulate_real_time(case, day.day_ahead[method], realizations, settings)
+        costs[method] = frp.settle(case, day.day_ahead[method], real_time).system_cost
+    return costs
 
 
 def caution(options: argparse.Namespace) -> Iterable[tuple[str, Rows]]:

@@ -15,7 +15,6 @@ from frp_decomp.method_choices import Choices
 from frp_decomp.method_names import choices_of, own_among
 from frp_decomp.phrases import some
 from frp_decomp.settings import OptionError, Settings, has_stochastic_pass
-from frp_decomp.suc.risk.measures import is_cautious
 
 _READ_BY = {"risk_level": "cvar", "risk_weight": "cvar", "risk_radius": "wasserstein"}
 
@@ -24,7 +23,7 @@ def require_workable(case: Case, settings: Settings) -> None:
     """Refuse `settings` with which a stage would fail on the `case`."""
     if settings.risk == "wasserstein" and settings.risk_radius is None:
         raise OptionError("risk", "wasserstein needs --risk-radius, the radius of its ball in MW")
-    if is_cautious(settings) and settings.replications:
+    if settings.risk != "mean" and settings.replications:
         raise OptionError(
             "replications",
             f"cannot be combined with --risk {settings.risk}: a fresh sample gives no unbiased "
