@@ -45,7 +45,7 @@ class RiskModel(CostModel):
         """Take in the cuts that have been learnt since the last call."""
         self._episodes, self._tables = self._episode_cuts(), self.knowledge.group_tables()
         self._seated = {n: self._weighting(seat.weights) for n, seat in self.seats.items()}
-        worst = self._tables[HOURS].worst if self._tables else []
+        worst = list(self._tables[HOURS].worst) if self._tables else []
         self._evaluated = [self._weighting(weights) for weights in worst]
 
     def fork(self) -> "RiskModel":
@@ -99,7 +99,7 @@ class RiskModel(CostModel):
         return float(first_stage + self._totals(parts, self._evaluated).max())
 
     def vacate(self, idle: list[int], point: Floats) -> list[int]:
-        """Free some of the `idle` seats if few are left: those that say least at `point`."""
+        """Free some of the `idle` seats if many are taken: those that say least at `point`."""
         surplus = len(self.seats) - RISK.kept_seats
         if surplus <= 0:
             return []
