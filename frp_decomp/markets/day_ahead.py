@@ -18,7 +18,7 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.markets.constraints import add_constraints
 from frp_decomp.markets.outcomes import DayAheadResult
-from frp_decomp.markets.pricing import Pricing
+from frp_decomp.markets.pricing import Pricing, has_own_run
 from frp_decomp.markets.purchase import Purchase
 from frp_decomp.markets.quantities import RepricedMarket, of_pricing_run, quantities
 from frp_decomp.mip.improving import Improvement, Standing
@@ -175,7 +175,7 @@ class _Market:
         if prices.products.deployment is not None:
             found["_frp_terms"]["deployment_price"] = prices.products.deployment
         kind = DayAheadResult
-        if settings.pricing != "lmp" or settings.price_cap is not None:
+        if has_own_run(settings):
             matrix.load(run.values)
             share = run.values[self.problem.counts.statuses.is_on].round(_STATUS_DIGITS) + 0.0
             repriced, kind = quantities(self.scenario, self.products, share > 0), RepricedMarket

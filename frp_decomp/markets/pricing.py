@@ -20,6 +20,11 @@ from frp_decomp.ties.optimum import Optimum
 _SAME_COST = 1e-9  # as a share
 
 
+def has_own_run(settings: Settings) -> bool:
+    """Whether those `settings` make the pricing run another LP than the schedule's."""
+    return settings.pricing != "lmp" or settings.price_cap is not None
+
+
 class Pricing:
     """The pricing run of a market whose commitment is known. Call `schedule`, then `prices`."""
 
@@ -58,6 +63,10 @@ class Pricing:
             self._cap_penalties(settings.price_cap)
         if settings.pricing != "lmp":
             self._relax(every_status=settings.pricing == "achp")
+        if has_own_run(settings) and self._frp and (opening := self._frp.opening):
+            # Nobody is paid for it, so it yields as a method's floor does.
+            columns = np.append(self._columns(opening.first), self._columns(opening.later))
+            self._problem.lp.set_costs(columns, np.zeros(len(columns)))
         run = _found(self._problem.complete())
         while self._monitor_full_lines(run.values):
             run = _found(self._problem.complete())
@@ -124,6 +133,8 @@ class Pricing:
         curves = [(frp.shortfall, preferences.frp_shortfall)]
         if frp.zones:
             curves.append((frp.zones.shortfall, preferences.zone_shortfall()))
+        if frp.opening:
+            curves.append((frp.opening, preferences.frp_shortfall[0, :1]))
         weights = [(curve.first, own) for curve, own in curves]
         for curve, own in curves:
             weights.append((curve.later, np.array([own[index[:-1]] for index in curve.later])))

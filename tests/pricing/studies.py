@@ -64,7 +64,7 @@ def lumpy():
     return case_dict([110], units)
 
 
-def random_study(seed):
+def random_study(seed, awards="paper"):
     """(A meshed case with zones, a method for each location).
 
     In turn it has storage, reserves and outages; islands, DC lines, interfaces and, with an odd
@@ -80,7 +80,11 @@ def random_study(seed):
     curves = ["flat", [[0.5, 120], [0.25, 20], [0.25, 0]], [[0.5, 45], [0.5, 8]], "expected"]
     sizes = [{}, {}, {"requirement": "quantile"}] if kind < 2 else [{}]
     methods = {
-        location: {"location": location, "curve": curves[rng.integers(4 - (kind == 2))]}
+        location: {
+            "location": location,
+            "awards": awards,
+            "curve": curves[rng.integers(4 - (kind == 2))],
+        }
         | sizes[rng.integers(len(sizes))]
         for location in LOCATIONS
     }

@@ -89,7 +89,7 @@ def test_no_commitment_is_cheaper_with_every_deployment_written_out(seed):
 @seeds(0, 1, 2, 4, 6, 7)
 def test_the_audit_passes_under_every_rule(seed, tmp_path):
     """It deploys the nodal awards on every line and outage, by a power flow of its own."""
-    case, methods = random_study(seed)
+    case, methods = random_study(seed, ("firm", "paper")[seed % 2])
     methods["none"] = {"requirement": "none"}
     pricing = ("lmp", "elmp", "achp")[(seed + seed // 3) % 3]
     study(case, methods, tmp_path / "run", pricing=pricing, **options_of(seed))

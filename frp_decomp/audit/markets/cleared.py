@@ -35,7 +35,7 @@ class Cleared:
     frp: product.Frp
     buys_frp: bool
     reserve_shortfall: np.ndarray  # [reserve, hour], MW, as stored
-    cost: float  # $, as worked out
+    cost: float  # $, as worked out, without the first interval's shortfall
     injection: np.ndarray  # [bus, hour], MW into the AC lines
     network_room: Room  # with nodal FRP, in the deployments too
     room: np.ndarray  # [direction, day, unit, hour], MW to move the output beside the awards

@@ -10,6 +10,7 @@ from frp_decomp.audit.markets.constraints import Constrained
 from frp_decomp.audit.markets.demand import check_demand
 from frp_decomp.audit.markets.frp import Frp
 from frp_decomp.audit.markets.market_prices import Priced, audit_prices
+from frp_decomp.audit.markets.opening import opening_cost
 from frp_decomp.audit.markets.pricing_run import audit_pricing_run, read_price_rule
 from frp_decomp.audit.markets.reserves import ReserveMarket
 from frp_decomp.audit.markets.storage import check_modes
@@ -59,8 +60,11 @@ def audit_market(inputs: Inputs, method: str, suc: StochasticPass | None, ledger
     run = audit_pricing_run(archive, schedule, read_price_rule(inputs.settings), ledger)
     priced = audit_prices(archive, run, rows, ledger)
     cost, gap = float(archive.numbers("cost")), float(archive.numbers("gap"))
-    cause = "the cost differs from that of the schedule"
-    ledger.equal("day_ahead_cost", cause, "", cost, schedule.cost, MONEY)
+    cause, due = (
+        "the cost differs from that of the schedule",
+        schedule.cost + opening_cost(archive, archive, np.inf),
+    )
+    ledger.equal("day_ahead_cost", cause, "", cost, due, MONEY)
     ledger.require("status", f"{gap} is not a gap", 0 <= gap < np.inf)
     reserves = ReserveMarket(priced.reserve, schedule.reserve_shortfall)
     return Market(cost, gap, day, schedule.injection, priced.lmp, schedule.frp, reserves, priced)

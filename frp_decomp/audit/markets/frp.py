@@ -27,6 +27,7 @@ class Frp:
     price: np.ndarray  # [direction, hour], $/MWh
     bus_price: np.ndarray  # [direction, bus, hour], $/MWh that a unit there is paid
     curve: Steps  # [direction]
+    is_firm: bool  # whether a unit's coming stop counts against its awards
 
     @property
     def awarded(self) -> np.ndarray:
@@ -55,6 +56,7 @@ def read_frp(market: Archive, stored: Archive, case: Case, cap: float) -> Frp:
         price=price,
         bus_price=bus_price,
         curve=curve.capped(cap),
+        is_firm=market.has("frp_terms.firm"),
     )
 
 
@@ -101,16 +103,24 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
     now, of = day.commitment, case.of_units
     then = following(now)
     move, (least, most) = frp.award * np.array([1, -1])[:, None, None], move_limits(case, now)
-    # Before a derate, an award also gives up what a reserve takes of the new range or the ramp.
-    span, (yielded, unfallen) = of("most") - of("least"), np.zeros((2, *move.shape))
-    is_derated = now & then & (following(span) < span)
-    yielded[0], unfallen[1] = held_by_direction(case, day)[:, 0] * is_derated
+    span, first_most = of("most") - of("least"), following(of("startup_limit"))
+    next_span, last_most = following(span), of("most")
+    if frp.is_firm:  # in the hour before a stop it keeps to its shutdown limit, and then gives 0
+        is_last, limit = then & ~following(then), following(of("shutdown_limit"))
+        next_span = np.where(is_last, limit - following(of("least")), next_span)
+        first_most, last_most = (
+            np.where(is_last, np.minimum(first_most, limit), first_most),
+            0 * span,
+        )
+    # Where the range shrinks, an award also gives up what a reserve takes of it or of the ramp.
+    shrinks = now & np.where(then, next_span < span, frp.is_firm)
+    yielded, unfallen = np.zeros((2, *move.shape))
+    yielded[0], unfallen[1] = held_by_direction(case, day)[:, 0] * shrinks
     beyond = np.maximum(least - move - yielded, move - most)
     ledger.at_most("frp_ramp", "the award is beyond the unit's ramp", _BY_UNIT, beyond, 0, POWER)
     reached = day.output[0] + move
-    top = of("least") + following(span)
-    first_most = following(of("startup_limit"))
-    room_up = np.select([now & then, ~now & then], [top, first_most], of("most")) - reached
+    top = of("least") + next_span
+    room_up = np.select([now & then, ~now & then], [top, first_most], last_most) - reached
     room_down = reached - of("least") * (now.astype(int) + then - 1)
     cause, room = (
         "the award is beyond the unit's capacity",
