@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from tests import oracle
-from tests.elements import markets
+from tests.elements import markets, rows
 from tests.networks import angles
 from tests.program import Program, balance_penalty, in_hour, of_type, points, times
 
@@ -100,8 +100,17 @@ class Market:
             largest = self.day.award[:, at == bus, hour]
             self.program.row([(award, 1), *times(-1, largest[d])], upper=0)
             if widening:
-                slack = widening * any(store["Bus"] == bus for store in stores)
+                slack = widening * any(s["Bus"] == bus and self._may_lack(s, hour) for s in stores)
                 self.program.row(times(1, [award, *largest[1 - d], *slack]), lower=0)
+
+    def _may_lack(self, store, hour):
+        """Whether the next hour's levels can be out of its reach, so that it has no award."""
+        now, then = (
+            rows.storage_in(store, h) for h in (hour, min(hour + 1, self.load.shape[1] - 1))
+        )
+        least = then["Minimum level (MWh)"] * then["Discharge efficiency"]
+        falls = then["Maximum level (MWh)"] < now["Maximum level (MWh)"]
+        return falls or least > then["Maximum charge rate (MW)"]
 
     def _deployed(self, d, hour, inflow, load, held, widening):
         """(The buses' terms, their load) once the awards `held` [bus, 2] are called."""

@@ -9,7 +9,8 @@ from frp_decomp._arrays import Bools, Floats
 from frp_decomp.formulation.balance import Balance
 from frp_decomp.formulation.commitment import Reader, values_of
 from frp_decomp.formulation.frp.awards import AwardLimits
-from frp_decomp.formulation.frp.terms import SIGN, Deployment
+from frp_decomp.formulation.frp.terms import SIGN, Deployment, following_hours
+from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.flow_limits import NEARLY_LOADED, FlowLimits
 
 # An overload costs so many times the curve's highest price, which makes it a last resort.
@@ -45,10 +46,10 @@ class Deployments:
         block.unmoved = pyo.Var(*cells, bounds=lambda _, d, h: (0, float(displaced[d, h])))
         block.deployed_overload = pyo.Var(*cells, bounds=(0, None))
         units = [np.flatnonzero(limits.bus == bus).tolist() for bus in self.buses]
+        may_lack = _may_lack_a_range(grid)
         for (d, site, h), award in block.bus_award.items():
             block.model().rows.add(award <= limits.total(d, units[site], h))
-            # A store that cannot reach its minimum level has no award within both limits.
-            slack = block.deployed_overload[d, h] if units[site][-1] >= grid.fleet.size else 0
+            slack = block.deployed_overload[d, h] if may_lack[self.buses[site], h] else 0
             block.model().rows.add(award + slack >= -limits.total(1 - d, units[site], h))
         # [direction, network row, hour]: the flow of a MW spread by the shares, and of the offset
         self._of_shares = grid.network.factors @ deployment.share
@@ -147,3 +148,11 @@ class Deployments:
         if np.isfinite(most):
             constraint = rows.add(flow - overload <= fixed + most)
             self.rows[h].append(DeploymentRow(direction, row, constraint))
+
+
+def _may_lack_a_range(grid: Grid) -> Bools:
+    """[bus, hour]: a store there may be out of reach of its next levels, and so of any award."""
+    stores, then = grid.stores, following_hours(grid.hours)
+    too_low = stores.min_level / -stores.gain[1] > stores.max_rate[0]
+    may_lack = too_low[:, then] | (stores.max_level[:, then] < stores.max_level)
+    return (np.arange(grid.buses)[:, None] == stores.bus) @ may_lack
