@@ -69,8 +69,8 @@ class Preferences:
             f"{direction} FRP at {bus}" for direction in ("up", "down") for bus in system.buses
         )
         weights = self._of(_SHORTFALL, names).reshape(2, len(system.buses), -1)
-        is_paid = np.isin(system.buses, [unit.bus for unit in (*system.units, *system.storage)])
-        return weights * np.where(is_paid, 1, _UNPAID)[:, None]
+        paid = [unit.bus for unit in system.units] + [store.bus for store in system.storage]
+        return weights * np.where(np.isin(system.buses, paid), 1, _UNPAID)[:, None]
 
     def _of(self, kind: float, names: Iterable[str]) -> Floats:
         digests = (hashlib.sha256(name.encode(errors="replace")).digest() for name in names)

@@ -27,7 +27,7 @@ class LocatedRows(Protocol):
 
 
 class ProductPrices(NamedTuple):
-    """The prices of FRP and reserves: [..., hour], $/MWh. None where the market has no such place."""
+    """The prices of FRP and reserves: [..., hour], $/MWh. Those by location may be None."""
 
     frp: Floats  # [direction]
     reserve: Floats  # [reserve]
@@ -143,7 +143,7 @@ class MarginalPrices:
         system, reserve = (
             _denoised(duals[at].clip(0).reshape(-1, grid.hours)) for at in (of_system, of_reserves)
         )
-        deployment = self._of_deployments(np.bincount(limit, duals)[limit])
+        deployment = self._of_deployments(np.bincount(limit, duals).astype(float)[limit])
         return ProductPrices(system, reserve, by_bus(at_buses), zone_frp, deployment)
 
     def _award_rows(self, located: list[LocatedRows]) -> list[tuple[Ints, Floats]]:

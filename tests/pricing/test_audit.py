@@ -12,7 +12,7 @@ from tests.elements.systems import reserve, storage, with_outages, with_reserves
 from tests.elements.worked import cheap, dear
 from tests.networks.systems import interface, softened
 from tests.pricing.studies import lumpy, slow, study, triangle, two_zones, with_frp
-from tests.systems import case_dict, dc_line
+from tests.systems import case_dict, dc_line, unit
 
 NODAL, NONE = {"location": "nodal"}, {"requirement": "none"}
 
@@ -31,6 +31,12 @@ def islands():
     return with_frp(case | {"Storage units": {"s": storage(5)}}, 10)
 
 
+def leaving():
+    """A unit gives 30 MW in the first hour, and stops."""
+    units = [unit(power=[30, 50], price=40, status=[True, False]), cheap()]
+    return with_frp(case_dict([60, 60], units), 5)
+
+
 STUDIES = {  # (case, method, options)
     "curve": (
         with_frp(case_dict([90], [cheap(), slow()]), 40),
@@ -46,6 +52,7 @@ STUDIES = {  # (case, method, options)
     "cap": (with_frp(case_dict([90], [cheap()], frp_penalty=300), 30), {}, {"price_cap": 100}),
     "elmp": (lumpy(), NONE, {"pricing": "elmp"}),
     "achp": (lumpy(), NONE, {"pricing": "achp"}),
+    "firm": (leaving(), {"awards": "firm"}, {}),
     "low": (case_dict([100], [cheap(), dear()]), NONE, {"kink": "low"}),
 }
 
@@ -115,6 +122,7 @@ UP, B2 = (0, 0), (0, 1, 0)  # upwards in the hour, and there at the second bus, 
         ("elmp", ("lmp", UP, 30), "price_commitment", "do not pay", 40),
         ("elmp", ("frp_undeliverable", UP, 1), "frp_unwanted", "undeliverable", 1),
         ("achp", ("lmp", UP, 36), "price_commitment", "idle", 100),
+        ("firm", ("frp_award", (0, 0, 0), 0), "frp_capacity", "beyond", 30),
         ("low", ("lmp", UP, 30), "price_next_mw", "one MW less", 20),
     ],
 )
@@ -128,10 +136,17 @@ def test_damage_is_found(sound, tmp_path, name, change, check, cause, amount):
 
 
 def test_prices_of_another_kind_than_the_runs_are_found(sound, tmp_path):
-    run = SavedRun(shutil.copytree(sound("curve"), tmp_path / "run"))
+    run = SavedRun(shutil.copytree(sound("zonal"), tmp_path / "run"))
     with run.arrays("day_ahead/m") as arrays:
-        arrays |= {"bus_frp_price": arrays["frp_price"][:, None], "pricing_run.cost": np.array(1.0)}
-    assert set(run.report.failed) == {"frp_price", "pricing_run"}
+        del arrays["zone_frp_requirement"]
+    with pytest.raises(frp.InputError, match="zone_frp_requirement: the array is missing"):
+        frp.audit_run(run.path)
+    run = SavedRun(shutil.copytree(sound("nodal"), tmp_path / "nodal"))
+    with run.arrays("day_ahead/m") as arrays:
+        del arrays["bus_frp_price"]
+        arrays["pricing_run.cost"] = np.array(1.0)
+    assert run.caught("frp_price", method="m")
+    assert run.caught("pricing_run", method="m")
 
 
 def test_a_down_reserve_before_a_derate_takes_from_the_down_award(tmp_path):

@@ -60,6 +60,8 @@ class PricingRun:
 
 
 class _PricingArrays(Archive):
+    """The pricing run's arrays in a market's file, by the names that the schedule's have."""
+
     def has(self, name: str) -> bool:
         return super().has(f"pricing_run.{name}")
 
