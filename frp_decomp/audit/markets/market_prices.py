@@ -73,8 +73,18 @@ def audit_prices(archive: Archive, run: PricingRun, rows: Rows | None, ledger: L
     ends = [in_zone[indices(case.dc_lines, end)] for end in ("source", "target")]
     check_dc_prices(case, day, lmp[None], network, ledger, where=~(ends[0] | ends[1]))
     check_load_prices(case, day, lmp[None], ledger)
-    check_market_storage_prices(case, day, lmp[None], frp, ledger, is_located=cleared.is_located)
+    is_plentiful: np.ndarray | bool = not cleared.buys_frp
+    if cleared.buys_frp and not cleared.is_located:
+        is_plentiful = (_award_room(run) > CLEARANCE).any(axis=1, keepdims=True)
+    check_market_storage_prices(case, day, lmp[None], frp, ledger, is_plentiful=is_plentiful)
     return Priced(run, lmp, reserve, room, movable)
+
+
+def _award_room(run: PricingRun) -> np.ndarray:
+    """[direction, unit, hour], MW by which an award could surely rise."""
+    case, day = run.cleared.case, run.cleared.day
+    is_known = day.commitment & following(day.commitment) & run.is_whole[:, None]
+    return np.where(is_known, run.cleared.for_reserves - held_by_direction(case, day)[:, 0], 0)
 
 
 def _check_frp_prices(archive: Archive, run: PricingRun, ledger: Ledger) -> None:
@@ -87,11 +97,10 @@ def _check_frp_prices(archive: Archive, run: PricingRun, ledger: Ledger) -> None
         check_zone_prices(case, archive, cleared.zones, frp.price, frp.bus_price, ledger)
     if not cleared.is_located:
         return
-    stays_on = cleared.day.commitment & following(cleared.day.commitment)
-    rise = cleared.for_reserves - held_by_direction(case, cleared.day)[:, 0]
+    rise, stays_on = _award_room(run), cleared.day.commitment & following(cleared.day.commitment)
     fall = frp.award.sum(axis=0) + rise[::-1]  # to minus the largest award the other way
     price, axes = frp.bus_price[:, case.unit_bus], "direction unit hour"
     cause = "could hold a larger award at no cost, yet its FRP price is above 0"
-    ledger.at_most("price_award", cause, axes, price, 0, PRICE, stays_on & (rise > CLEARANCE))
+    ledger.at_most("price_award", cause, axes, price, 0, PRICE, rise > CLEARANCE)
     cause = "could hold a smaller award at no cost, yet its FRP price is below 0"
     ledger.at_least("price_award", cause, axes, price, 0, PRICE, stays_on & (fall > CLEARANCE))

@@ -67,20 +67,20 @@ def check_market_storage_prices(
     frp: Frp,
     ledger: Ledger,
     *,
-    is_located: bool = False,
+    is_plentiful: np.ndarray | bool = True,
 ) -> None:
     """Hours with an FRP price are passed over: there a rate or a level also earns FRP.
 
-    Where FRP `is_located`, so are all in which an award is at a limit: at a kink, the dual solution
-    that sets an LMP may price an award that the stored one does not.
+    So are those in which an award is at a limit, unless FRP `is_plentiful` [direction, 1, hour]. At
+    a kink, the dual solution that sets an LMP may price an award that the stored one does not.
     """
     if not case.storage:
         return
     of = partial(stacked, case.storage)
     unpriced = abs(frp.bus_price[:, indices(case.storage, "bus")]).max(axis=0) <= 0
-    if is_located:
-        largest, award = _award_limits(case, day).min(axis=0), frp.storage_award
-        unpriced &= np.minimum(largest - award, award + largest[::-1]).min(axis=0) > CLEARANCE
+    largest, award = _award_limits(case, day).min(axis=0), frp.storage_award
+    has_room = np.minimum(largest - award, award + largest[::-1]) > CLEARANCE
+    unpriced &= (has_room | is_plentiful).all(axis=0)
     # In a pricing run a unit may share an hour between its modes, which limits both rates.
     shares = (np.minimum(day.charge, day.discharge) > POWER.absolute) & (of("simultaneous") == 0)
     room = {}
