@@ -75,7 +75,7 @@ def audit_prices(archive: Archive, run: PricingRun, rows: Rows | None, ledger: L
     check_load_prices(case, day, lmp[None], ledger)
     is_plentiful: np.ndarray | bool = not cleared.buys_frp
     if cleared.buys_frp and not cleared.is_located:
-        is_plentiful = (_award_room(run) > CLEARANCE).any(axis=1, keepdims=True)
+        is_plentiful = _award_room(run).max(axis=1, keepdims=True, initial=0) > CLEARANCE
     check_market_storage_prices(case, day, lmp[None], frp, ledger, is_plentiful=is_plentiful)
     return Priced(run, lmp, reserve, room, movable)
 
