@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 import frp_decomp as frp
+from frp_decomp.io.editing.case import as_public
 from frp_decomp.parallel import get_world
 from frp_decomp.results.confidence import mean_interval
 
@@ -30,11 +31,7 @@ METHODS = (
     *("damc-value", "value-zonal", "damc-nodal", "imbalance"),
 )
 WITH_QUICK_STARTS = ("suc", "damc-wo", "damc-nodal")
-RISKS: dict[str, dict[str, Any]] = {
-    "mean": {},
-    "cvar": {"risk": "cvar"},
-    "wasserstein": {"risk": "wasserstein"},
-}
+RISKS = ("mean", "cvar", "wasserstein")
 Rows = list[list[str]]
 
 
@@ -113,8 +110,8 @@ def quick_starts(options: argparse.Namespace) -> Iterable[tuple[str, Rows]]:
     fixed = [{method: cost_of(day, method) for method in WITH_QUICK_STARTS} for day in days]
     fleets = {
         "none": fixed,
-        "12 turbines": [started(day, day.case) for day in days],
-        "all 39": [started(day, with_quick_turbines(day.case)) for day in days],
+        "12 turbines": [started(day, as_public(day.case)) for day in days],
+        "all 39": [started(day, with_quick_turbines(as_public(day.case))) for day in days],
     }
     for dearer, cheaper in (("damc-wo", "damc-nodal"), ("damc-nodal", "suc")):
         rows = []
@@ -144,38 +141,35 @@ def started(day: frp.StudyResult, case: frp.Case) -> dict[str, np.ndarray]:
 
 
 def caution(options: argparse.Namespace) -> Iterable[tuple[str, Rows]]:
-    """The passes see half of the errors that the second set of realizations has."""
-    correlated = {"autocorrelation": 0.9, "correlation": 0.5, "suc": "cuts"}
-    rts = frp.load_case(options.data / "rts-gmlc", date=options.dates[0])
-    cases = {
-        "paper14": (frp.load_case(options.data / "paper14.json"), {"sigma": 0.025}, 1.0, 400, {}),
-        f"RTS-GMLC {options.dates[0]}": (
-            rts,
-            {"sigma": 0.01, "wind_sigma": 0.1, "solar_sigma": 0.05},
-            25.0,
-            100,
-            {"gap": 0.002},
-        ),
+    small, date = frp.load_case(options.data / "paper14.json"), options.dates[0]
+    real = frp.load_case(options.data / "rts-gmlc", date=date)
+    weather = {"sigma": 0.01, "wind_sigma": 0.1, "solar_sigma": 0.05}
+    studies = {
+        "paper14, 2.5%": [cautious(small, {"sigma": 0.025}, 1, seed=seed) for seed in range(5)],
+        "paper14, 5%": [cautious(small, {"sigma": 0.05}, 2, seed=seed) for seed in range(5)],
+        f"RTS-GMLC {date}": [cautious(real, weather, 25, gap=0.002)],
     }
-    for name, (case, sigmas, radius, count, more) in cases.items():
-        assumed = correlated | more | {"realizations": count}
-        truths = [frp.Settings(**assumed, **{k: n * v for k, v in sigmas.items()}) for n in (1, 2)]
-        scenarios, costs = frp.make_scenarios(case, truths[0]), {}
-        for risk, chosen in RISKS.items():
-            chosen = chosen | ({"risk_radius": radius} if risk == "wasserstein" else {})
-            settings = frp.Settings(**assumed, **sigmas, **chosen)
-            is_on = frp.solve_suc(case, scenarios, settings).commitment
-            market = frp.clear_day_ahead(case, settings, must_run=is_on, may_run=is_on)
-            days = [
-                frp.simulate_real_time(case, market, frp.make_realizations(case, truth), truth)
-                for truth in truths
-            ]
-            costs[risk] = [frp.settle(case, market, own).system_cost for own in days]
-        rows = [
-            [risk, *(percent(above(*pair)) for pair in zip(own, costs["mean"], strict=True))]
-            for risk, own in costs.items()
-        ]
-        yield f"{name}: cost above --risk mean, %", [["", "As assumed", "Twice that"], *rows[1:]]
+    rows = []
+    for name, by_seed in studies.items():
+        mean, *others = np.concatenate(by_seed, axis=2)
+        for risk, costs in zip(RISKS[1:], others, strict=True):
+            rows.append([name, risk, *map(percent, map(above, costs, mean))])
+    yield "Cost above --risk mean, %", [["Case", "Risk", "As assumed", "Twice that"], *rows]
+
+
+def cautious(case: frp.Case, sigmas: dict[str, float], radius: float, **more: Any) -> np.ndarray:
+    """[risk, (as assumed, twice that), realization], $: the cost of each pass's commitment."""
+    shared = STORMY | more | {"suc": "cuts", "realizations": 100}
+    truths = [frp.Settings(**shared | {k: n * v for k, v in sigmas.items()}) for n in (1, 2)]
+    scenarios, costs = frp.make_scenarios(case, truths[0]), []
+    for risk in RISKS:
+        settings = frp.Settings(**shared | sigmas, risk=risk, risk_radius=radius)
+        is_on = frp.solve_suc(case, scenarios, settings).commitment
+        market = frp.clear_day_ahead(case, settings, must_run=is_on, may_run=is_on)
+        for truth in truths:
+            days = frp.simulate_real_time(case, market, frp.make_realizations(case, truth), truth)
+            costs.append(frp.settle(case, market, days).system_cost)
+    return np.reshape(costs, (len(RISKS), len(truths), -1))
 
 
 def main() -> None:

@@ -20,7 +20,7 @@ from frp_decomp.markets.constraints import add_constraints
 from frp_decomp.markets.outcomes import DayAheadResult
 from frp_decomp.markets.pricing import Pricing, has_own_run
 from frp_decomp.markets.purchase import Purchase
-from frp_decomp.markets.quantities import RepricedMarket, of_pricing_run, quantities
+from frp_decomp.markets.quantities import of_pricing_run, quantities
 from frp_decomp.mip.improving import Improvement, Standing
 from frp_decomp.mip.lp import Outcome
 from frp_decomp.mip.solver import Report, uses_highs
@@ -174,13 +174,12 @@ class _Market:
         found = quantities(self.scenario, self.products, is_on)
         if prices.products.deployment is not None:
             found["_frp_terms"]["deployment_price"] = prices.products.deployment
-        kind = DayAheadResult
         if has_own_run(settings):
             matrix.load(run.values)
             share = run.values[self.problem.counts.statuses.is_on].round(_STATUS_DIGITS) + 0.0
-            repriced, kind = quantities(self.scenario, self.products, share > 0), RepricedMarket
+            repriced = quantities(self.scenario, self.products, share > 0)
             found["_pricing_run"] = of_pricing_run(repriced, run.objective, share)
-        market = kind(
+        market = DayAheadResult(
             cost=outcome.objective,
             gap=max(relative_gap(bound, outcome.objective), 0.0),
             commitment=is_on,

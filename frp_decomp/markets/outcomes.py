@@ -76,6 +76,7 @@ class DayAheadResult:
     _deployment_price: Floats | None = None  # [direction, network row, hour], as `_line_price`
     # What the market was asked to buy and how it deployed it, by the names in `formulation/frp`.
     _frp_terms: dict[str, Floats] | None = None
+    _pricing_run: dict[str, Floats] | None = None  # its dispatch, if a cap or a rule parts the two
 
     @property
     def bus_frp_price(self) -> Floats:

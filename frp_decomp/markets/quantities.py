@@ -1,6 +1,5 @@
 """What a solved day-ahead model schedules and buys, by the names of a `DayAheadResult`."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,17 +7,9 @@ import numpy as np
 from frp_decomp._arrays import Bools, Floats
 from frp_decomp.formulation.dispatch_block import DispatchBlock
 from frp_decomp.formulation.frp.products import Bought, RampingProducts
-from frp_decomp.markets.outcomes import DayAheadResult
 
 _ROUNDING = 1e-9  # MW
 _SLACKS = ("unmoved", "overload", "paid_overload")  # among the terms of nodal FRP
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class RepricedMarket(DayAheadResult):
-    """A market whose prices are those of another dispatch, which is stored for the audit alone."""
-
-    _pricing_run: dict[str, Floats] = field(default_factory=dict)
 
 
 def quantities(

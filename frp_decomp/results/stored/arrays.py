@@ -13,7 +13,6 @@ from frp_decomp.progress import Iteration
 from frp_decomp.suc.state import SucResult
 
 Arrays = Mapping[str, Any]
-_TERMS = "frp_terms."
 _LATER_TOTALS = ("overload_mwh", "dc_line_cost")  # a run that is older than these has none
 
 
@@ -35,9 +34,9 @@ def flatten(result: Any) -> dict[str, Any]:
 
 def day_ahead_from(arrays: Arrays) -> DayAheadResult:
     """The market that `flatten` made these `arrays` of."""
-    named = {name.partition(".")[2]: arrays[name] for name in arrays if name.startswith(_TERMS)}
+    groups = {f"_{name}": _group(arrays, name) for name in ("frp_terms", "pricing_run")}
     no_overloads = {"overload": np.zeros((0, *arrays["lmp"].shape[1:]))}
-    return _build(DayAheadResult, {**no_overloads, **arrays}, _frp_terms=named or None)
+    return _build(DayAheadResult, {**no_overloads, **arrays}, **groups)
 
 
 def real_time_from(arrays: Arrays) -> RealTimeResult:
@@ -65,6 +64,13 @@ def history_text(history: Sequence[Iteration]) -> str:
 def history_from(arrays: Arrays) -> list[Iteration]:
     """The rounds that `history_text` wrote into the `arrays`."""
     return [Iteration(*row) for row in json.loads(str(arrays["history"]))]
+
+
+def _group(arrays: Arrays, name: str) -> dict[str, Any] | None:
+    prefix = f"{name}."
+    return {
+        key.removeprefix(prefix): arrays[key] for key in arrays if key.startswith(prefix)
+    } or None
 
 
 def _operation_from(arrays: Arrays) -> Any:
