@@ -7,8 +7,10 @@ import pytest
 
 import frp_decomp as frp
 from tests.audit.conftest import SavedRun
+from tests.elements.systems import full_case
 from tests.markets.test_regression import with_history
-from tests.pricing.studies import LOCATIONS, random_study
+from tests.pricing.studies import LOCATIONS, random_study, study
+from tests.systems import with_hourly_data
 
 pytestmark = pytest.mark.usefixtures("no_report")
 SMALL = {"scenarios": 5, "realizations": 1, "intervals_per_hour": 2, "suc": "cuts", "sigma": 0.15}
@@ -88,3 +90,19 @@ def test_changed_terms_are_caught(method, array, check, sound, tmp_path):
     with run.arrays(f"day_ahead/{method}") as arrays:
         arrays[array].flat[0] += 0.5
     assert run.caught(check, method=method)
+
+
+@pytest.mark.parametrize(
+    ("awards", "seed"), [("firm", 2), ("firm", 21), ("paper", 0), ("paper", 21)]
+)
+def test_without_line_limits_a_nodal_market_is_a_system_wide_one(seed, awards):
+    # Units that stop or are derated hold reserves here, which must not cross their awards' limits.
+    case = full_case(seed, hours=3)
+    case = with_hourly_data(case, seed) if awards == "paper" else case
+    del case["Contingencies"]
+    for line in case["Transmission lines"].values():
+        for key in [key for key in line if "limit (MW)" in key]:
+            del line[key]
+    chosen = {"requirement": "quantile", "awards": awards, "cap": 55}
+    markets = study(case, {own: chosen | {"location": own} for own in ("system", "nodal")})
+    assert markets["nodal"].cost == pytest.approx(markets["system"].cost)

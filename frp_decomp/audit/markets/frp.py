@@ -116,7 +116,7 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
     shrinks = now & np.where(then, next_span < span, frp.is_firm)
     yielded, unfallen = np.zeros((2, *move.shape))
     yielded[0], unfallen[1] = held_by_direction(case, day)[:, 0] * shrinks
-    beyond = np.maximum(least - move - yielded, move - most)
+    beyond = np.maximum(least - move - yielded, move - most - unfallen)
     ledger.at_most("frp_ramp", "the award is beyond the unit's ramp", _BY_UNIT, beyond, 0, POWER)
     reached = day.output[0] + move
     top = of("least") + next_span

@@ -29,6 +29,7 @@ class AwardLimits:
         self._cells = [(g, h) for g in range(len(self.bus)) for h in range(grid.hours)]
         self._ups, self._downs = (step.tolist() for step in grid.fleet.ramp_steps(1))
         block.award = pyo.Var(pyo.Any, dense=False)
+        block.given_up = pyo.Var(pyo.Any, dense=False, bounds=(0, None))
         # Or a unit that ramps down could hold more than its ramp, against a negative award.
         for held, steps in zip(scenario.reserves.held, (self._ups, self._downs), strict=True):
             for (g, h), reserves in held.items():
@@ -48,9 +49,50 @@ class AwardLimits:
         """The sum of the largest awards of those `units`."""
         return pyo.quicksum(self.largest[direction][g, h] for g in units)
 
+    def least_total(self, direction: int, units: list[int], h: int) -> Any:
+        """The sum of the smallest awards of those `units`."""
+        return -self.total(1 - direction, units, h) - sum(self._given_up(g, h) for g in units)
+
+    def _given_up(self, g: int, h: int) -> Any:
+        """The reserves that a unit cannot keep, as its range shrinks in the next hour, MW.
+
+        Both largest awards are less by them, so without this its limits could cross.
+        """
+        block, held, shrinks = self.block, self._held(g, h), self._shrinks(g, h, lambda v: v)
+        if not held or isinstance(shrinks, int):
+            return sum(held) if held and shrinks else 0
+        if (g, h) not in block.given_up:
+            block.model().rows.add(block.given_up[g, h] <= sum(held))
+            most = float(self.grid.fleet.span[g, h])
+            block.model().rows.add(block.given_up[g, h] <= most * shrinks)
+        return block.given_up[g, h]
+
+    def _held(self, g: int, h: int) -> list[Any]:
+        return [
+            reserve for side in self._scenario.reserves.held for reserve in side.get((g, h), ())
+        ]
+
+    def _shrinks(self, g: int, h: int, read: Callable[[Any], Any]) -> Any:
+        """At least 1 before a derate or, with firm awards, a stop that narrows the range."""
+        fleet, switch_off = self.grid.fleet, self.block.model().switch_off
+        if g >= fleet.size or h + 1 == fleet.hours:
+            return 0
+        if (is_derated := fleet.span[g, h + 1] < fleet.span[g, h]) or not self._is_firm:
+            return int(is_derated)
+        is_narrowed = h + 2 < fleet.hours and fleet.stop_room[g, h + 1] < fleet.span[g, h + 1]
+        return read(switch_off[g, h + 1]) + (read(switch_off[g, h + 2]) if is_narrowed else 0)
+
+    def given_up(self) -> Floats:
+        """Of the solved model: [unit, hour], MW of reserves that `least_total` gives up."""
+        lost = [
+            sum(map(_value, self._held(g, h))) * (self._shrinks(g, h, _value) > 0.5)
+            for g, h in self._cells
+        ]
+        return np.reshape(lost, (-1, self.grid.hours))
+
     def ranges(self) -> tuple[Floats, Floats]:
         """Of the solved model: the (smallest, largest) awards, [direction, unit, hour] in MW."""
-        limits = [self._largest_awards(g, h, lambda v: v.value or 0.0) for g, h in self._cells]
+        limits = [self._largest_awards(g, h, _value) for g, h in self._cells]
         largest = np.array([[min(up), min(down)] for up, down in limits]).T.reshape(
             2, -1, self.grid.hours
         )
@@ -104,6 +146,10 @@ class AwardLimits:
         if fleet.units[g].min_uptime > 1 or not both:
             return [loss * stops]
         return [(loss - both) * stops, loss * stops - both * starts]
+
+
+def _value(variable: Any) -> float:
+    return float(variable.value or 0.0)
 
 
 def spread(total: Floats, start: Floats, end: Floats) -> Floats:

@@ -50,7 +50,7 @@ class Deployments:
         for (d, site, h), award in block.bus_award.items():
             block.model().rows.add(award <= limits.total(d, units[site], h))
             slack = block.deployed_overload[d, h] if may_lack[self.buses[site], h] else 0
-            block.model().rows.add(award + slack >= -limits.total(1 - d, units[site], h))
+            block.model().rows.add(award + slack >= limits.least_total(d, units[site], h))
         # [direction, network row, hour]: the flow of a MW spread by the shares, and of the offset
         self._of_shares = grid.network.factors @ deployment.share
         self._of_offset = grid.network.factors @ deployment.offset

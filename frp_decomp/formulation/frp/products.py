@@ -94,6 +94,7 @@ class RampingProducts:
         deployment = self._deployment if self.deployments else self._from_own_schedule()
         delivery = Delivery(grid.network, balance.flow(), paid, deployment)
         if self.deployments:
+            smallest = np.minimum(smallest, -largest[::-1] - self._limits.given_up())
             awards = self._deliverable(delivery, awards, np.array([smallest, largest]), shortfall)
         undeliverable = delivery.undeliverable(self._by_bus(awards), self._by_bus(smallest))
         terms = self._stored_terms(deployment)
