@@ -84,11 +84,11 @@ class AwardLimits:
 
     def given_up(self) -> Floats:
         """Of the solved model: [unit, hour], MW of reserves that `least_total` gives up."""
-        lost = [
-            sum(map(_value, self._held(g, h))) * (self._shrinks(g, h, _value) > 0.5)
-            for g, h in self._cells
-        ]
-        return np.reshape(lost, (-1, self.grid.hours))
+        span, lost = self.grid.fleet.span, np.zeros((len(self.bus), self.grid.hours))
+        for g, h in np.ndindex(span.shape):
+            held = sum(map(_value, self._held(g, h)))
+            lost[g, h] = min(held, span[g, h] * self._shrinks(g, h, _value))
+        return lost
 
     def ranges(self) -> tuple[Floats, Floats]:
         """Of the solved model: the (smallest, largest) awards, [direction, unit, hour] in MW."""
