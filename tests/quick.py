@@ -23,7 +23,7 @@ QUICK = {
     "formulation": ["formulation/test_blocks.py"],
     "grid": ["grid/test_fleet.py", "networks/test_examples.py", "units/test_worked.py"],
     "io": ["io/test_case.py", "io/test_exported_tables.py", "editing/test_elements.py"],
-    "markets": ["markets/test_real_time.py"],
+    "markets": ["markets/test_real_time.py", "designs/test_needs.py"],
     "mip": ["mip/test_counts.py::test_a_market_costs_*"],
     "report": ["report/test_charts.py"],
     "results": ["results/test_totals.py"],

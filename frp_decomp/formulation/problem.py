@@ -38,6 +38,8 @@ class Problem(LazyModel):
         for balance in balances:  # a variable that is in no row yet needs its column too
             matrix.columns(list(balance.block.injection.values()))
             matrix.columns(list(balance.block.overload.values()))
+        if deployments:
+            matrix.columns(list(balances[0].block.unmoved.values()))
         self.counts = Counts(self.lp, classes, statuses, matrix.columns(list(model.modes.values())))
 
     def add_broken_rows(self, values: Floats) -> bool:

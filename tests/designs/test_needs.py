@@ -72,6 +72,13 @@ def test_the_steepest_steps_are_worth_a_kth_for_one_interval():
     assert steps(cleared) == about([[4, 500], [4, 375], [2, 250], [6, 125]])
 
 
+def test_an_hour_without_a_step_is_worth_nothing_even_to_a_nodal_market():
+    choices = {"requirement": "suc", "curve": "expected", "location": "nodal"}
+    cleared = market(case_dict([50, 60], [cheap()]), choices, [[[50, 62]], [[48, 55]]])
+    assert (cleared.cost, *cleared.frp_requirement[0]) == about([1100, 12, 0])
+    assert not cleared._frp_terms["step_price"][:, 1].any()
+
+
 def test_a_down_need_is_worth_only_what_curtailment_cannot_take():
     # Net load falls from 40 MW by 5 or by 20, and 8 MW of the wind can be curtailed.
     case = case_dict([50, 50], [cheap(), renewable(10, minimum=2)])
