@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 import frp_decomp as frp
-from frp_decomp.io.editing.case import as_public
 from frp_decomp.parallel import get_world
 from frp_decomp.results.confidence import mean_interval
 
@@ -47,8 +46,8 @@ def rts_day(options: argparse.Namespace, date: str, **more: Any) -> frp.StudyRes
 def percent(excess: np.ndarray) -> str:
     """Of an `excess` [realization], as a share: its mean and interval in percent."""
     interval = mean_interval(100 * excess) if np.ptp(excess) > 1e-9 else None
-    return f"{100 * excess.mean():.2f}" + (
-        "" if interval is None else " ({:.2f} to {:.2f})".format(*interval)
+    return f"{100 * excess.mean():z.2f}" + (
+        "" if interval is None else " ({:z.2f} to {:z.2f})".format(*interval)
     )
 
 
@@ -108,10 +107,11 @@ def textbook(options: argparse.Namespace) -> Iterable[tuple[str, Rows]]:
 def quick_starts(options: argparse.Namespace) -> Iterable[tuple[str, Rows]]:
     days = [rts_day(options, date) for date in options.dates]
     fixed = [{method: cost_of(day, method) for method in WITH_QUICK_STARTS} for day in days]
+    cases = [frp.load_case(options.data / "rts-gmlc", date=date) for date in options.dates]
     fleets = {
         "none": fixed,
-        "12 turbines": [started(day, as_public(day.case)) for day in days],
-        "all 39": [started(day, with_quick_turbines(as_public(day.case))) for day in days],
+        "12 turbines": list(map(started, days, cases)),
+        "all 39": list(map(started, days, map(with_quick_turbines, cases))),
     }
     for dearer, cheaper in (("damc-wo", "damc-nodal"), ("damc-nodal", "suc")):
         rows = []

@@ -5,6 +5,7 @@ in `markets/sizing.py`.
 """
 
 import math
+import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -106,12 +107,12 @@ def _word(key: str, value: Any, words: tuple[str, ...]) -> str:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def _level(value: Any) -> float:
     if not _is_number(value) or not 1 <= value < 100:
-        raise ValueError(f"level: must be in percent, from 1 to below 100, not {value!r}")
+        raise ValueError(f"level: must be a number in percent, from 1 to below 100, not {value!r}")
     return float(value)
 
 
@@ -125,6 +126,7 @@ def _price(key: str, value: Any, *, may_be_zero: bool = False) -> float:
 def _curve(value: Any) -> str | list[list[float]]:
     if isinstance(value, str):
         return _word("curve", value, ("flat", "expected"))
+    value = value.tolist() if hasattr(value, "tolist") else value  # an array
     is_list = isinstance(value, list | tuple) and 0 < len(value) <= _MOST_STEPS
     if not is_list or not all(isinstance(s, list | tuple) and len(s) == 2 for s in value):
         raise ValueError(

@@ -111,9 +111,9 @@ def own_among(methods: Iterable[str], defined: Defined) -> list[str]:
     return [method for method in methods if method != ALL and choices_of(method, defined) is None]
 
 
-def unknown_method(method: str) -> str:
-    """Why the name `method` is refused where a built-in one is due."""
-    named = ", ".join(name for name in (*_BUILT_IN, *DESIGNS) if name != BANDS)
+def unknown_method(method: str, defined: Defined = None) -> str:
+    """Why the name `method` is refused where a built-in or `defined` one is due."""
+    named = ", ".join(name for name in {**_BUILT_IN, **DESIGNS, **(defined or {})} if name != BANDS)
     return f"{method!r} is none of {named} or {BANDS}, with P a confidence level between 0 and 100"
 
 

@@ -1,7 +1,7 @@
 """Every option of a study, under the one name it has in Python, in study files and as a flag."""
 
 import difflib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -162,6 +162,11 @@ class Settings(BaseModel):
             raise ValueError("cannot be true or false")
         return value
 
+    @field_validator("price_cap", "frp_penalty", mode="before")
+    @classmethod
+    def _none_by_name(cls, value: Any) -> Any:
+        return None if isinstance(value, str) and value.lower() == "none" else value
+
     @field_validator("series_sigma", mode="before")
     @classmethod
     def _sigmas_by_name(cls, value: Any) -> Any:
@@ -208,7 +213,7 @@ class Settings(BaseModel):
         for method in methods:
             name = method.removeprefix(OWN)
             if name == method and method != ALL and choices_of(method, defined) is None:
-                raise ValueError(unknown_method(method))
+                raise ValueError(unknown_method(method, defined))
             if name != method and name in defined:
                 raise ValueError(f"{name!r} is both a Method and a table of choices")
             if name != method and (fault := fault_of_own_name(name)):
@@ -224,7 +229,9 @@ def _defined_method(name: Any, table: Any) -> dict[str, Any]:
     try:
         checked = checked_table(table)
     except ValueError as error:
-        raise OptionError("method", f"{name}: {error}") from None
+        if name not in DESIGNS:
+            raise OptionError("method", f"{name}: {error}") from None
+        checked = {}
     if not fault and name.lower() in (WITH_DESIGNS, *DESIGNS) and checked != DESIGNS.get(name):
         fault = "is taken by a built-in method"
     if fault:
@@ -235,7 +242,11 @@ def _defined_method(name: Any, table: Any) -> dict[str, Any]:
 def _with_designs(options: dict[str, Any]) -> dict[str, Any]:
     """With the tables of the designs that the methods name, and of no others."""
     listed, tables = split_methods(options.get("methods", ())), options.get("method") or {}
-    if not isinstance(listed, list | tuple) or not isinstance(tables, Mapping):
+    if not isinstance(listed, Iterable) or isinstance(listed, Mapping | bytes):
+        return options
+    if not isinstance(listed, list | tuple):
+        options = options | {"methods": (listed := list(listed))}
+    if not isinstance(tables, Mapping):
         return options
     if WITH_DESIGNS in listed:
         held, at = (ALL, *all_methods(with_given=True), *DESIGNS), listed.index(WITH_DESIGNS)

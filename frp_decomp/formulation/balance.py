@@ -50,6 +50,12 @@ class Balance:
         islands[grid.network.balances] = True
         self.monitor(islands)
 
+    def limit_slacks(self, most: Floats) -> None:
+        """To `most` [(shed, surplus), bus, interval], MW. Call it before the model is solved."""
+        for slack, limit in zip((self.block.shed, self.block.surplus), most, strict=True):
+            for at, variable in slack.items():
+                variable.setub(float(limit[at]))
+
     def cost(self, t: int) -> Any:
         """The cost rate of the injectors, the slacks and the overloads, $/h."""
         h = t // self.per_hour

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from frp_decomp.grid.arrays import Grid
 from frp_decomp.grid.like_units import UnitClasses
 from frp_decomp.markets.constraints import add_constraints
 from frp_decomp.markets.outcomes import DayAheadResult
-from frp_decomp.markets.pricing import Pricing, has_own_run
+from frp_decomp.markets.pricing import Pricing
 from frp_decomp.markets.purchase import Purchase
 from frp_decomp.markets.quantities import of_pricing_run, quantities
 from frp_decomp.mip.improving import Improvement, Standing
@@ -29,6 +30,7 @@ from frp_decomp.progress import relative_gap
 from frp_decomp.settings import Settings
 
 _DEFAULT_GAP = 1e-4
+_NO_SLACK = 1e-6  # MW
 _STATUS_DIGITS = 10  # of a relaxed status, which the solver leaves a little off 0 and 1
 _LEAST_MERGED_GAP, _MARGIN = 0.2, 0.999  # as shares of a gap
 _MODES_GAP = 1e-6  # of storage's choice between charge and discharge, at a fixed commitment
@@ -69,9 +71,32 @@ def clearing(
     `conditions` are [row, hour], MW: each bus's bid-in demand, each renewable's forecast, then each
     one's minimum. `settings` say when the search may stop, and `report` is told its bounds.
 
-    The search begins with identical units merged, and goes on with single ones if those cannot do
-    what the merged ones did.
+    A MW of shed can free several MW of zonal or nodal FRP, so no price keeps such a market from
+    shedding for it. One that does is cleared again, within the slacks of a system-wide market.
     """
+    found = _search(grid, conditions, purchase, settings, report)
+    terms, slack = purchase.terms, _slacks(found.market)
+    if terms is None or not (terms.is_nodal or terms.zones) or slack.max() <= _NO_SLACK:
+        return found
+
+    def again(other: Terms) -> Clearing:
+        report(-math.inf, math.inf)
+        return _search(grid, conditions, replace(purchase, terms=other), settings, report)
+
+    needed = _slacks(again(replace(terms, is_nodal=False, zones=None)).market)
+    if (slack.sum(axis=1) <= needed.sum(axis=1) + _NO_SLACK).all():
+        return found
+    return again(replace(terms, most_slack=needed))
+
+
+def _slacks(market: DayAheadResult) -> Floats:
+    return np.array([market.shed, market.surplus])
+
+
+def _search(
+    grid: Grid, conditions: Floats, purchase: Purchase, settings: Settings, report: Report
+) -> Clearing:
+    """With identical units merged, then with single ones if those cannot do what the merged did."""
     system, gap, standing = grid.system, market_gap(settings), Standing()
     deadline = time.monotonic() + settings.market_time_limit
     market = _Market(grid, conditions, purchase, settings, UnitClasses.singles(system))
@@ -174,7 +199,7 @@ class _Market:
         found = quantities(self.scenario, self.products, is_on)
         if prices.products.deployment is not None:
             found["_frp_terms"]["deployment_price"] = prices.products.deployment
-        if has_own_run(settings):
+        if pricing.has_own_run(settings):
             matrix.load(run.values)
             share = run.values[self.problem.counts.statuses.is_on].round(_STATUS_DIGITS) + 0.0
             repriced = quantities(self.scenario, self.products, share > 0)

@@ -12,6 +12,7 @@ from frp_decomp.suc.state import SucResult
 from frp_decomp.uncertainty.sample import Sample, cut_up
 
 _TAIL = 0.1  # the share of the needs, from the largest, whose buses a deployment follows
+_EDGE = 0.01  # MW over which the tail fades in, as many served needs tie but for rounding
 _NO_SPREAD = 1e-6  # MW
 
 
@@ -104,7 +105,8 @@ def deployment_of(net_load: NetLoad, needs: Floats, schedule: Floats, load: Floa
     """
     hours, per_hour = needs.shape[1], needs.shape[3]
     weight = np.broadcast_to(net_load.probability[:, None] / per_hour, needs.shape)
-    in_tail = needs >= upper_quantile(needs, weight, 1 - _TAIL)[..., None, None] - _NO_SPREAD
+    below = upper_quantile(needs, weight, 1 - _TAIL)[..., None, None] - needs
+    in_tail = np.clip(1 - below / _EDGE, 0, 1)
     tail = weight * in_tail / (weight * in_tail).sum(axis=(2, 3), keepdims=True)
     means = np.zeros((3, *schedule.shape))  # of the tail in each direction, and of all
     for days, block in net_load.blocks():

@@ -20,11 +20,6 @@ from frp_decomp.ties.optimum import Optimum
 _SAME_COST = 1e-9  # as a share
 
 
-def has_own_run(settings: Settings) -> bool:
-    """Whether those `settings` make the pricing run another LP than the schedule's."""
-    return settings.pricing != "lmp" or settings.price_cap is not None
-
-
 class Pricing:
     """The pricing run of a market whose commitment is known. Call `schedule`, then `prices`."""
 
@@ -36,6 +31,7 @@ class Pricing:
         self._balance, self._grid = scenario.balance, scenario.balance.grid
         self._preferences = Preferences(self._grid, self._grid.hours)
         self._frp_slacks = self._weighed_frp_slacks(frp) if frp else []
+        self._limits_slacks = bool(frp and frp.terms.most_slack is not None)
 
     def schedule(self, is_on: Bools, with_modes: Callable[[Bools], Outcome]) -> Outcome:
         """The preferred one of the cheapest.
@@ -52,18 +48,24 @@ class Pricing:
         self._fix_modes(outcome)
         return outcome
 
+    def has_own_run(self, settings: Settings) -> bool:
+        """Whether the pricing run under those `settings` is another LP than the schedule's."""
+        return settings.pricing != "lmp" or settings.price_cap is not None or self._limits_slacks
+
     def prices(self, own_rows: list[Any], settings: Settings) -> tuple[Outcome, Prices]:
         """(The pricing run's solution, its prices), by the rule, cap and kink of the `settings`.
 
         `own_rows` are a user's constraints, as the model has them. The LP stays the pricing run's.
         """
         highest = self._grid.balance_penalty
+        if self._limits_slacks:
+            self._free_slacks()
         if settings.price_cap is not None:
             highest = np.minimum(highest, settings.price_cap)
             self._cap_penalties(settings.price_cap)
         if settings.pricing != "lmp":
             self._relax(every_status=settings.pricing == "achp")
-        if has_own_run(settings) and self._frp and (opening := self._frp.opening):
+        if self.has_own_run(settings) and self._frp and (opening := self._frp.opening):
             # Nobody is paid for it, so it yields as a method's floor does.
             columns = np.append(self._columns(opening.first), self._columns(opening.later))
             self._problem.lp.set_costs(columns, np.zeros(len(columns)))
@@ -72,6 +74,12 @@ class Pricing:
             run = _found(self._problem.complete())
         margins = MarginalPrices(self._matrix, self._scenario, self._frp)
         return run, margins.prices(own_rows, highest, -1 if settings.kink == "low" else 1)
+
+    def _free_slacks(self) -> None:
+        """Or no penalty would bound the prices."""
+        block, load = self._balance.block, np.maximum(self._balance.net_load, 0)
+        for slack, most in ((block.shed, load), (block.surplus, np.full(load.shape, np.inf))):
+            self._problem.lp.set_bounds(self._columns(slack), 0 * load, most)
 
     def _cap_penalties(self, cap: float) -> None:
         block = self._balance.block

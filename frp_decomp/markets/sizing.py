@@ -191,6 +191,8 @@ class Sizing:
         steps = np.round(per_hour * np.diff(served, append=served[..., -1:]), 9)
         steps = steps.reshape(*served.shape[:2], hours, per_hour).transpose(1, 2, 0, 3)
         weight = np.tile(self._weight / per_hour, (hours, 1, per_hour))
+        penalty = self._grid.balance_penalty  # all but an hour's last step end within it
+        weight[..., :-1] *= (penalty / penalty[following_hours(hours)])[:, None, None]
         weight[-1, :, -1] = 0  # the day's last interval has no step
         return _Sized(np.stack(required, axis=1), SIGN[:, None, None, None, None] * steps, weight)
 

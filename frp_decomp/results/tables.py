@@ -280,7 +280,7 @@ def csv_text(table: Table) -> str:
             }
             values = [safe[value] for value in values]
         elif values and isinstance(values[0], float):
-            values = ["" if math.isnan(value) else value for value in values]
+            values = ["" if value is None or math.isnan(value) else value for value in values]
         columns.append(values)
     writer.writerows(zip(*columns, strict=True))
     return text.getvalue()

@@ -1,9 +1,11 @@
 """Methods as tables of choices: their spelling, their refusals, and the designs."""
 
+import numpy as np
 import pytest
 
 import frp_decomp as frp
 from frp_decomp.method_names import choices_of
+from frp_decomp.results.tables import csv_text
 
 FOUR = ["damc-floor", "damc-value", "damc-nodal", "imbalance"]
 
@@ -18,9 +20,9 @@ def table(**choices):
         ({"requirment": "band"}, "requirment: is none of .* did you mean 'requirement'"),
         ({"requirement": "capped"}, "requirement: 'capped' is none of"),
         ({"commitment": "always"}, "commitment: 'always' is none of free, at-least, fixed"),
-        ({"requirement": "band", "level": 0.95}, "level: must be in percent"),
-        ({"requirement": "band", "level": 100}, "level: must be in percent"),
-        ({"requirement": "band", "level": True}, "level: must be in percent"),
+        ({"requirement": "band", "level": 0.95}, "level: must be a number in percent"),
+        ({"requirement": "band", "level": 100}, "level: must be a number in percent"),
+        ({"requirement": "band", "level": True}, "level: must be a number in percent"),
         ({"requirement": "served", "level": 90}, "level: only the requirements band, quantile"),
         ({"location": "nodal"}, "location: the method buys no FRP"),
         ({"curve": "expected"}, "curve: the method buys no FRP"),
@@ -81,3 +83,15 @@ def test_settings_can_be_made_again_of_their_values(methods):
 def test_replications_cannot_bound_a_risk_measure():
     with pytest.raises(frp.InputError, match="replications: cannot be combined with --risk cvar"):
         frp.run_study("ieee14", frp.Settings(risk="cvar", replications=2))
+
+
+def test_arrays_serve_as_lists_and_numbers():
+    steps = np.array([[0.5, 90], [0.5, 9]])
+    given = table(requirement="band", level=np.int64(90), curve=steps)
+    assert given == table(requirement="band", level=90, curve=steps.tolist())
+    assert list(frp.Settings(methods=np.array(["damc", "imbalance"])).method) == ["imbalance"]
+    assert frp.Settings(price_cap="none").price_cap is None
+
+
+def test_a_column_may_begin_with_a_number_and_have_gaps():
+    assert csv_text({"a": [1.5, None], "b": [None, 2.5]}) == "a,b\n1.5,\n,2.5\n"

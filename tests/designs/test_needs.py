@@ -6,6 +6,7 @@ import pytest
 import frp_decomp as frp
 from frp_decomp.markets.curves import STEPS, expected_curve
 from tests.elements.worked import about, cheap
+from tests.pricing.studies import with_zones
 from tests.systems import case_dict, line, renewable, unit
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -153,3 +154,47 @@ def test_a_curve_has_the_expected_loss_at_the_ends_of_its_steps(seed):
         lost = expected(required - width[first:].sum()) - expected(required)
         assert width[first:] @ price[first:] == pytest.approx(lost, abs=1e-6)
     assert required - width[1:].sum() == pytest.approx(min(needs.min(), required[0]))
+
+
+@pytest.mark.parametrize("location", ["zonal", "nodal"])
+def test_no_load_is_shed_to_hold_located_frp(location, tmp_path):
+    # The east is served over a full line. Each MW shed there would let 81 MW be deployed, or save
+    # a MW of both the zone's and the system's shortfall.
+    units, load = [cheap(bus="w", power=[0, 200])], {"w": [100, 100], "e": [50, 50]}
+    case = with_zones(case_dict(load, units, [line("w", "e", 50)]), "west", "east")
+    loads = [[[100, 20], [50, 49]], [[100, 180], [50, 51]]]
+    cleared = market(case, EXPECTED | {"location": location}, loads, tmp_path)
+    assert (cleared.shed.sum(), *cleared.output[0]) == about([0, 150, 150])
+    assert frp.audit_run(tmp_path).violations == ()
+
+
+@pytest.mark.parametrize(
+    ("ranges", "load", "need", "award"),
+    [([[50, 20], [100, 70]], 50, 95, 20), ([[20, 50], [100, 100]], 40, 90, 50)],
+)
+def test_a_firm_award_is_of_total_output(ranges, load, need, award, tmp_path):
+    changing = cheap(power=ranges, cost=(10 * np.array(ranges)).tolist(), initial_power=load)
+    loads = [[[load, need]], [[load, 60]]]
+    cleared = market(
+        case_dict([load, 60], [changing]), {"requirement": "quantile"}, loads, tmp_path
+    )
+    assert cleared.frp_award[0, 0, 0] == pytest.approx(award)
+    assert cleared.frp_shortfall[0, 0] == pytest.approx(need - load - award)
+    assert frp.audit_run(tmp_path).violations == ()
+
+
+def test_a_unit_that_stops_after_the_first_hour_reaches_only_its_shutdown_limit(tmp_path):
+    stopping = unit(power=[10, 100], shutdown_limit=20, status=[True, False])
+    case, loads = case_dict([40, 30], [stopping, cheap(power=[0, 35])]), [[[80, 30]], [[40, 30]]]
+    cleared = market(case, {"requirement": "quantile"}, loads, tmp_path)
+    assert cleared._frp_terms["opening_shortfall"] == about([80 - 20 - 35])
+    assert frp.audit_run(tmp_path).violations == ()
+
+
+def test_a_step_has_the_penalty_of_the_hour_in_which_it_ends(tmp_path):
+    # Within hour 1 the rates are 8 and 4 MW/h, each for 1/8 of 1,000 $. Into hour 2 they are 0.
+    case = case_dict([50, 50], [cheap()], penalty=[1000, 100])
+    loads = [[[50, 54, 54, 54]], [[48, 50, 50, 50]]]
+    cleared = market(case, {"requirement": "suc", "curve": "expected"}, loads, tmp_path)
+    assert steps(cleared) == about([[4, 250], [4, 125]])
+    assert frp.audit_run(tmp_path).violations == ()

@@ -51,8 +51,12 @@ def test_zones_with_a_gap_are_left_out_with_a_warning(zone):
 
 
 def test_a_flag_is_no_text():
-    with pytest.raises(frp.InputError, match="g1 > Quick start: must be true or false"):
-        frp.load_case(three_buses()).change_unit("g1", quick_start="yes")
+    content = three_buses()
+    for written, read in ((1, True), (0, False), ("no", None)):
+        content["Generators"]["g1"]["Quick start"] = written
+        case = frp.load_case(content)
+        assert case.system.units[0].quick_start is read
+        assert any("g1 > Quick start: not used" in w for w in case.warnings) == (read is None)
 
 
 def test_the_areas_of_rts_gmlc(tmp_path):

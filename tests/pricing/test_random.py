@@ -66,7 +66,10 @@ def test_the_cost_and_the_prices_are_the_oracles(seed):
     for market in study(case, methods, **options).values():
         is_on = market.commitment
         starts = oracle.first_stage_cost(case, is_on) - oracle.cost_at_minimum(case, is_on)
-        assert market.cost == pytest.approx(written_out(case, market).cost() + starts, rel=1e-7)
+        cost, cap = market.cost, None
+        if "most_slack" in market._frp_terms:  # the oracle may shed for FRP, like the pricing run
+            cost, cap = market._pricing_run["cost"], options["price_cap"]
+        assert cost == pytest.approx(written_out(case, market, cap).cost() + starts, rel=1e-7)
         check_prices(case, market, **options, hours=[seed // 3 % 3])
 
 

@@ -167,6 +167,9 @@ class _Sizing:
         totals[:, 0] = suc.served
         steps = inputs.per_hour * np.diff(totals, append=totals[..., -1:])
         steps, weight = counting.by_hour(steps, hours), needs.weight / inputs.per_hour
+        ends_within = (np.arange(weight.shape[1]) + 1) % inputs.per_hour > 0
+        penalty = inputs.case.balance_penalty[:, None]
+        weight[:, ends_within] *= penalty / counting.next_hour(penalty, 0)
         weight[-1, inputs.per_hour - 1 :: inputs.per_hour] = 0
         return _Due(
             np.stack([system, *zones], axis=1), counting.Needs(np.array([steps, -steps]), weight)

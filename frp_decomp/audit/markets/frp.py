@@ -105,7 +105,9 @@ def check_awards(case: Case, day: Schedule, frp: Frp, ledger: Ledger) -> Room:
     move, (least, most) = frp.award * np.array([1, -1])[:, None, None], move_limits(case, now)
     span, first_most = of("most") - of("least"), following(of("startup_limit"))
     next_span, last_most = following(span), of("most")
-    if frp.is_firm:  # in the hour before a stop it keeps to its shutdown limit, and then gives 0
+    if frp.is_firm:
+        move = move - (following(of("least")) - of("least")) * (now & then)
+        # In the hour before a stop it keeps to its shutdown limit, and then gives 0
         is_last, limit = then & ~following(then), following(of("shutdown_limit"))
         next_span = np.where(is_last, limit - following(of("least")), next_span)
         first_most, last_most = (

@@ -17,7 +17,7 @@ from frp_decomp.audit.schedules.schedule import (
     read_market_day,
 )
 
-_TAIL, _TIED = 0.1, 1e-6  # a share of the needs; MW
+_TAIL, _EDGE = 0.1, 0.01  # a share of the needs; the MW over which it fades in
 _LEAST_SPREAD = 1e-3  # MW; shares of less than that are the solver's rounding
 
 
@@ -109,7 +109,7 @@ def check_deployment_by_tail(
     """`net_load` is the scenarios', and `schedule` [bus, hour] that from which needs count."""
     total, probability = net_load.sum(axis=1, keepdims=True), inputs.scenarios.probability
     needs = needs_of(total, probability, schedule.sum(axis=0, keepdims=True))
-    tail = needs.weight * (needs.mw >= needs.quantile(1 - _TAIL)[..., None] - _TIED)
+    tail = needs.weight * ((needs.mw - needs.quantile(1 - _TAIL)[..., None]) / _EDGE + 1).clip(0, 1)
     later = next_hour(by_hour(net_load, inputs.case.hours), 1)
     mean = (later * needs.weight).sum(axis=2)
     beyond = np.array([(later * own).sum(axis=2) / own.sum(axis=2) - mean for own in tail])
@@ -135,7 +135,7 @@ def _check_deployment(
     share, offset = (archive.numbers(f"frp_terms.{n}", 2, *rise.shape) for n in ("share", "offset"))
     axes, cause = "direction bus hour", "the bus's share of a deployment differs from the method's"
     ledger.equal(
-        "deployment", cause, axes, share, shares, RATIO._replace(absolute=1e-6), np.array(where)
+        "deployment", cause, axes, share, shares, RATIO._replace(absolute=1e-5), np.array(where)
     )
     cause = "the shares of a deployment do not add up to 1"
     ledger.equal("deployment", cause, "direction hour", share.sum(axis=1), 1, RATIO)

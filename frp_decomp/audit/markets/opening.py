@@ -18,11 +18,14 @@ def opening_cost(market: Archive, stored: Archive, cap: float) -> float:
 
 def check_opening(case: Case, per_hour: int, archive: Archive, ledger: Ledger) -> None:
     """The shortfall is what the need exceeds the reach of the market's first commitment by."""
-    is_on = archive.array("commitment", "b", len(case.units), case.hours)[:, 0]
-    reach = 0.0
-    for unit in (unit for unit, runs in zip(case.units.values(), is_on, strict=True) if runs):
+    is_on, reach = archive.array("commitment", "b", len(case.units), case.hours), 0.0
+    for unit, status in zip(case.units.values(), is_on, strict=True):
         ramped = max(unit.initial_power, unit.least[0]) + unit.ramp_up / per_hour
-        reach += min(ramped, unit.most[0]) if unit.initial_status > 0 else unit.startup_limit[0]
+        limits = [unit.most[0], ramped if unit.initial_status > 0 else unit.startup_limit[0]]
+        if not status[:2].all():
+            later_intervals = [unit.ramp_down / per_hour] * (per_hour - 1)
+            limits.append(unit.shutdown_limit[0] + sum(later_intervals))
+        reach += min(limits) * status[0]
     for store in case.storage.values():
         energy = store.initial_level * store.keep[0] - store.min_level[0]
         reach += np.clip(

@@ -30,10 +30,11 @@ class PriceRule(NamedTuple):
     pricing: str
     cap: float  # $/MWh
     is_low: bool  # at a kink
+    frees_slacks: bool = False  # which the market limited, so as not to shed for its FRP
 
     @property
     def has_own_run(self) -> bool:
-        return self.pricing != "lmp" or self.cap < math.inf
+        return self.pricing != "lmp" or self.cap < math.inf or self.frees_slacks
 
 
 def read_price_rule(settings: Fields) -> PriceRule:
@@ -99,6 +100,11 @@ def audit_pricing_run(
     archive: Archive, schedule: Cleared, rule: PriceRule, ledger: Ledger
 ) -> PricingRun:
     """That it is a dispatch of the market in the `archive`, and no dearer than its `schedule`."""
+    if archive.has("frp_terms.most_slack"):
+        slacks = np.vstack([schedule.day.shed, schedule.day.surplus])
+        most_slack = archive.numbers("frp_terms.most_slack", *slacks.shape)
+        cause, rule = "a slack is above the market's limit", rule._replace(frees_slacks=True)
+        ledger.at_most("shed", cause, "side bus hour", slacks, most_slack, POWER)
     if not rule.has_own_run:
         cause = "the market has a pricing run, but the run has neither a cap nor a pricing rule"
         ledger.require("pricing_run", cause, not archive.has("pricing_run.cost"))

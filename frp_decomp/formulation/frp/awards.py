@@ -133,6 +133,9 @@ class AwardLimits:
         if self._downs[g] < fleet.widest_span[g]:
             fall = self._downs[g] * stays_on + (low + stop_room) * stops
             downs.append(fall - next_low * starts - down)
+        if self._is_firm and next_low != low:  # the paper's awards count from the minimum
+            shift = (next_low - low) * stays_on
+            return [limit + shift for limit in ups], [limit - shift for limit in downs]
         return ups, downs
 
     def _lost_to_a_stop(self, g: int, h: int, read: Callable[[Any], Any]) -> list[Any]:

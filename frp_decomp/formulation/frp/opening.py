@@ -18,6 +18,11 @@ def add_opening(balance: Balance, opening: Opening) -> Shortfall:
     model, shortfall = balance.block.model(), Shortfall(balance.block, "opening", opening.curve)
     of_units, of_others = first_reach(balance.grid, opening.per_hour)
     reach = pyo.quicksum(mw * model.is_on[g, 0] for g, mw in enumerate(of_units.tolist()))
+    fleet = balance.grid.fleet
+    if fleet.hours > 1:  # a unit that stops after the hour is already on its way down
+        stopping = fleet.min_power[:, 0] + fleet.switching_ceilings(opening.per_hour)[1][:, 0]
+        lost = enumerate(np.maximum(of_units - stopping, 0).tolist())
+        reach -= pyo.quicksum(mw * model.switch_off[g, 1] for g, mw in lost if mw)
     model.rows.add(reach + shortfall.total((0,)) >= opening.need - of_others)
     return shortfall
 

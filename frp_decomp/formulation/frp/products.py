@@ -38,10 +38,12 @@ class RampingProducts:
         self, scenario: DispatchBlock, conditions: Floats, required: Floats, terms: Terms
     ) -> None:
         self._balance = balance = scenario.balance
-        self._terms, self.required, grid = terms, required, balance.grid
+        self.terms, self.required, grid = terms, required, balance.grid
         plants = grid.injectors.pattern[:, grid.injectors.at["renewables"]]
         self._deployment = terms.deployment or Deployment.following_load(conditions, plants)
         curve = terms.curve or DemandCurve.flat(required, grid.frp_penalty)
+        if terms.most_slack is not None:
+            balance.limit_slacks(terms.most_slack)
         self._limits = limits = AwardLimits(scenario, is_firm=terms.is_firm)
         self.shortfall = Shortfall(balance.block, "shortfall", curve)
         self.zones = ZoneRequirements(balance, limits, terms.zones) if terms.zones else None
@@ -129,11 +131,13 @@ class RampingProducts:
         return moved
 
     def _stored_terms(self, deployment: Deployment) -> dict[str, Floats]:
-        terms, curve = self._terms, self.shortfall.curve
+        terms, curve = self.terms, self.shortfall.curve
         stored = {"step_width": curve.width, "step_price": curve.price}
         stored |= {"share": deployment.share, "offset": deployment.offset}
         if terms.schedule is not None:
             stored["schedule"] = terms.schedule
+        if terms.most_slack is not None:
+            stored["most_slack"] = terms.most_slack
         if terms.is_firm:
             stored["firm"] = np.ones(1)
         if terms.opening and self.opening:

@@ -90,6 +90,7 @@ class Terms:
     schedule: Floats | None = None  # [bus, hour], MW of net load from which the needs were counted
     is_firm: bool = False  # as in `AwardLimits`
     opening: Opening | None = None
+    most_slack: Floats | None = None  # [(shed, surplus), bus, hour], MW
 
 
 def following_hours(hours: int) -> list[int]:

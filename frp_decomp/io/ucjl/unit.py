@@ -33,7 +33,7 @@ def read_thermal_unit(fields: Fields, name: str, bus: str, horizon: Horizon) -> 
         startup_limit=limit("Startup limit (MW)"),
         shutdown_limit=limit("Shutdown limit (MW)"),
         shutdown_cost=fields.number(SHUTDOWN_COST, 0.0, least=0),
-        quick_start=fields.flag(QUICK_START),
+        quick_start=_quick_start(fields, horizon),
         initial_power=_initial_power(fields, curves[0]),
         **read_times(fields, horizon),
     )
@@ -65,6 +65,13 @@ def _minimum_changes(unit: ThermalUnit) -> str | None:
         f"hour {hour}{also}. Ramp limits hold only for output above the minimum, so the unit moves "
         "by that much on top of them"
     )
+
+
+def _quick_start(fields: Fields, horizon: Horizon) -> bool | None:
+    if (value := fields.get(QUICK_START, None)) in (None, True, False):
+        return None if value is None else bool(value)
+    horizon.warnings.append(f"{fields.where(QUICK_START)}: not used, as it is not true or false")
+    return None
 
 
 def _initial_power(fields: Fields, curve: Curve) -> float:
