@@ -102,6 +102,7 @@ def test_frp_is_due_at_the_price_of_the_units_own_bus(run):
     with run.arrays("day_ahead/damc-wo") as market:
         market["frp_award"][0, BASE, 0] = 5
         market["bus_frp_price"] = np.full((2, 1, 4), 3.0)
+    (run.path / "frp_bus_prices.csv").write_text("method,hour,direction,bus,price_usd_per_mwh\n")
     assert run.caught("payment", day=1, unit="base") == about([15])
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import frp_decomp as frp
-from frp_decomp.results.findings import prices_at_a_kink
+from frp_decomp.results.penalties import prices_at_a_kink
 from tests.systems import case_dict, line, unit
 
 
@@ -42,7 +42,7 @@ def test_a_window_sees_the_next_hour_and_no_further():
     assert real_time.output[0, 1] == pytest.approx([0, 10, 20])
     assert real_time.shed[0] == pytest.approx([0, 0, 20])
     assert real_time.lmp[0, 0, 1:] == pytest.approx([10, 1000])
-    assert prices_at_a_kink(frp.load_case(case), {"damc": real_time}) == []
+    assert prices_at_a_kink(frp.load_case(case), {"damc": real_time}, frp.Settings()) == []
     assert paid.system_cost == pytest.approx([140 * 10 + 30 * 30 + 20 * 1000])
 
 
@@ -53,7 +53,10 @@ def test_after_ramping_just_enough_one_more_mw_costs_the_penalty():
     assert real_time.output[0, 1] == pytest.approx([5, 15])
     assert real_time.lmp[0, 0] == pytest.approx([10, 1000])
     assert not real_time.shed.any()
-    assert "under damc (1)." in prices_at_a_kink(frp.load_case(case), {"damc": real_time})[0]
+    assert (
+        "under damc (1)."
+        in prices_at_a_kink(frp.load_case(case), {"damc": real_time}, frp.Settings())[0]
+    )
 
 
 def test_output_that_cannot_be_avoided_is_surplus():

@@ -52,7 +52,7 @@ def test_rules_that_copy_the_built_in_methods_give_their_results(tmp_path):
         assert_same(result, name, result, copy.name)
     assert len({market.cost for market in result.day_ahead.values()}) > 1
     assert list(result.comparison.index) == [*copies, "a", "b", "c", "d"]
-    assert len(result.summary["statistics"]["differences"]) == 4 * 28
+    assert len(result.summary["statistics"]["differences"]) == 6 * 28  # measures, pairs
     assert_audited(tmp_path)
     assert_same(frp.load_run(tmp_path), "a", result, "a")
 

@@ -20,7 +20,10 @@ from frp_decomp.workflow.resuming import describe_change, describe_changed_data
 from frp_decomp.workflow.sweep.plan import FOLDER_NAME, Axes, points
 
 MANIFEST, TABLE, PLOT, RUNS = "sweep.json", "sweep.csv", "sweep.svg", "runs"
-_TABLE_HEADER = re.compile(rb"[-.\w,]*method,days,[\w,]*,seconds,warnings,run(,asked_\w+)*\n")
+_TABLE_HEADER = re.compile(
+    rb"[-.\w,]*method,days,[\w,]*,seconds,warnings,run(,asked_\w+)*"
+    rb"(,demand_payment_usd_per_day,[\w,]*,added_unit_hours)?\n"
+)
 Identity = dict[str, dict[str, Any]]  # "settings" and "sha256", as in a run's manifest
 
 
