@@ -12,6 +12,7 @@ from frp_decomp.audit.markets.opening import check_opening
 from frp_decomp.audit.markets.regression import fitted_bounds, past_errors
 from frp_decomp.audit.markets.requirements import band_edges, check_capped, from_band, from_ramps
 from frp_decomp.audit.markets.steps import read_steps
+from frp_decomp.audit.markets.zones import bus_groups
 from frp_decomp.audit.reading.choices import Choices
 from frp_decomp.audit.reading.files import Archive
 from frp_decomp.audit.reading.forecast import day_ahead_conditions
@@ -118,9 +119,7 @@ class _Sizing:
     ) -> None:
         self._inputs, self._method, self._choices = inputs, method, choices
         self._archive, self._ledger, case = archive, ledger, inputs.case
-        zones = (case.bus_zones or []) if choices.location == "zonal" else []
-        members = [np.equal(zones, zone) for zone in dict.fromkeys(zones)]
-        self._groups = np.array([np.ones(len(case.buses)), *members])
+        self._groups = bus_groups(case, choices.location == "zonal").astype(float)
         is_served = choices.requirement in ("suc", "capped", "served")
         self._net_load, self._curtailable = counting.scenario_net_load(inputs, served=is_served)
         self._schedule = archive.numbers("frp_terms.schedule", len(case.buses), case.hours)

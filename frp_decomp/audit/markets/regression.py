@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from frp_decomp.audit.ledger import Ledger, Tolerance
+from frp_decomp.audit.markets.zones import bus_groups
 from frp_decomp.audit.reading.case import indices
 from frp_decomp.audit.reading.files import Archive
 from frp_decomp.audit.reading.forecast import load_profile, renewable_profile
@@ -29,7 +30,7 @@ def fitted_bounds(
     """
     stored, hours = inputs.archive("past_errors"), inputs.case.hours
     series, groups, features, errors = _table(inputs, stored, zonal)
-    here, members = ledger.at("past_errors.npz", method), _groups(inputs, zonal)
+    here, members = ledger.at("past_errors.npz", method), bus_groups(inputs.case, zonal)
     digest = hashlib.sha256()
     for values in (series, groups, features, errors):
         digest.update(np.ascontiguousarray(values, "<f8").tobytes())
@@ -67,7 +68,7 @@ def fitted_bounds(
 def past_errors(inputs: Inputs, zonal: bool) -> np.ndarray:
     """[day, group, interval], MW: the history's errors, which `fitted_bounds` checks."""
     errors = _table(inputs, inputs.archive("past_errors"), zonal)[3]
-    return errors[:, : len(_groups(inputs, zonal))]
+    return errors[:, : len(bus_groups(inputs.case, zonal))]
 
 
 def _table(inputs: Inputs, stored: Archive, zonal: bool) -> tuple[np.ndarray, ...]:
@@ -76,16 +77,9 @@ def _table(inputs: Inputs, stored: Archive, zonal: bool) -> tuple[np.ndarray, ..
     groups = stored.array("groups", "b", None, len(case.buses))
     features = stored.array("features", "f", None, len(groups), _FEATURES, case.hours)
     errors = stored.numbers("errors", len(features), len(groups), case.hours * inputs.per_hour)
-    if len(groups) < len(_groups(inputs, zonal)) or not len(errors):
+    if len(groups) < len(bus_groups(inputs.case, zonal)) or not len(errors):
         raise InputError(f"{stored.path}: lacks the errors of the system or of a zone")
     return series, groups, features, errors
-
-
-def _groups(inputs: Inputs, zonal: bool) -> np.ndarray:
-    """[group, bus]."""
-    zones = (inputs.case.bus_zones or []) if zonal else []
-    rows = [np.array(zones) == zone for zone in dict.fromkeys(zones)]
-    return np.array([np.ones(len(inputs.case.buses), bool), *rows])
 
 
 def _study_day(inputs: Inputs, series: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -18,6 +18,11 @@ def zone_members(case: Case) -> np.ndarray:
     return np.array(belongs, dtype=bool).reshape(-1, len(case.buses))
 
 
+def bus_groups(case: Case, zonal: bool) -> np.ndarray:
+    """[group, bus]: the whole system and, if `zonal`, then each zone."""
+    return np.vstack([np.ones(len(case.buses), dtype=bool), *[zone_members(case)] * zonal])
+
+
 def audit_zones(
     case: Case,
     terms: Archive,

@@ -62,11 +62,6 @@ class RampingProducts:
             row = awarded + self.shortfall.total((direction, h)) >= float(required[direction, h])
             self.rows.append(balance.block.model().rows.add(row))
 
-    @property
-    def location(self) -> ZoneRequirements | Deployments | None:
-        """The rows that make prices differ by bus, if there are any."""
-        return self.zones or self.deployments
-
     def cost(self) -> Any:
         """Of all shortfalls and slacks, $."""
         cost = self.shortfall.cost()
